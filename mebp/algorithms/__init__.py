@@ -1,0 +1,1 @@
+"""The heuristics, under the names that the field uses."""

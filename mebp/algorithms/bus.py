@@ -1,0 +1,145 @@
+"""Bottom-Up Sweep: Table 1 of Bauer, Haugland and Yuan.
+
+The paper's labelled reachability graph is kept in sparse form. Its maximal fixed subtrees are the
+sets of a union-find, and `f` descends from the critical child `w` just when `w` is the root of
+`f`'s set.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mebp.algorithms.start import Start, prepare
+from mebp.arrays import Flags, Floats, Ints, Nodes
+from mebp.instance import Instance
+from mebp.jit import inner, kernel
+from mebp.solution import Solution
+from mebp.structures.disjoint_set import attach, find, singletons
+from mebp.structures.reach import Reach, by_id
+
+
+def bus(instance: Instance, start: Start) -> Solution:
+    """Lower each node's power as far as it goes, from the leaves up, in one pass.
+
+    `start` is a Solution or a parent array, and is left as it is. No node's power rises.
+
+    >>> bus(Instance.from_points([[0, 0], [2, 0], [3, 0], [-3, 0]]), [-1, 0, 1, 0]).parent.tolist()
+    [-1, 0, 0, 0]
+    """
+    parent, power, exchanges, checks = _bus(prepare(instance, start))
+    return Solution.of(parent, power, exchanges, checks, rounds=1)
+
+
+class Progress(NamedTuple):
+    power: Floats
+    rank: Nodes
+    fixed: Flags
+    subtree: Nodes  # union-find over the maximal fixed subtrees
+    run: Nodes  # in a crowd, this many nodes after each one are in its subtree too
+
+
+@kernel
+def _bus(reach: Reach) -> tuple[Ints, Floats, int, int]:
+    n, reached = len(reach.ids), reach.outward
+    parent, power, rank = reach.parent.copy(), reach.power.copy(), _ranks(reach.parent)
+    fixed, subtree = np.empty(n, np.bool_), singletons(n)
+    for v in range(n):
+        fixed[v] = rank[v] == 0
+    progress = Progress(power, rank, fixed, subtree, np.zeros(n, np.int32))
+
+    order, exchanges = _non_leaves_by_rank(rank, reach.place), 0
+    for v in order:
+        power[v], settled = 0.0, False
+        for arc in range(reached.first[v], reached.last[v]):
+            w = reached.node[arc]
+            if parent[w] != v:
+                continue
+            # The dearest come first, so until one has to stay, each is the critical child.
+            f = -1 if settled else _choose_reaching_node(reach, progress, v, w)
+            if f >= 0:
+                parent[w] = f
+                exchanges += 1
+            elif not settled:
+                power[v], settled = reached.cost[arc], True
+            if f < 0 or fixed[f]:
+                attach(subtree, w, parent[w])
+        fixed[v] = True
+    parent_by_id, power_by_id = by_id(reach, parent, power)
+    return parent_by_id, power_by_id, exchanges, len(order)
+
+
+@inner
+def _choose_reaching_node(reach: Reach, progress: Progress, v: int, w: int) -> int:
+    """A new parent for `v`'s critical child `w`, or -1 if there is none."""
+    chosen, reaching = -1, reach.inward
+    for arc in range(reaching.first[w], reaching.last[w]):
+        f = reaching.node[arc]
+        if f != v and progress.power[f] >= reaching.cost[arc] and find(progress.subtree, f) != w:
+            chosen = _preferred(reach, progress, f, chosen)
+
+    f, end = int(reach.crowd[w, 0]), reach.crowd[w, 1]
+    while f < end:
+        if find(progress.subtree, f) == w:
+            f = _past_subtree(progress, f, end, w)
+            continue
+        if f != v:
+            chosen = _preferred(reach, progress, f, chosen)
+            if progress.fixed[f]:
+                break  # The rest of the crowd have higher ids.
+        f += 1
+    return chosen
+
+
+@inner
+def _preferred(reach: Reach, progress: Progress, f: int, other: int) -> int:
+    """The lowest-numbered fixed node, or else the unfixed one that will be processed last."""
+    fixed, rank, ids = progress.fixed, progress.rank, reach.ids
+    if other < 0:
+        return f
+    if fixed[f] != fixed[other]:
+        return f if fixed[f] else other
+    if fixed[f]:
+        return f if ids[f] < ids[other] else other
+    return f if (rank[f], ids[f]) > (rank[other], ids[other]) else other
+
+
+@inner
+def _past_subtree(progress: Progress, f: int, end: int, w: int) -> int:
+    """The next node of a crowd outside `w`'s subtree. Subtrees only grow, so we note the jump."""
+    past = f
+    while past < end and find(progress.subtree, past) == w:
+        past += progress.run[past] + 1
+    progress.run[f] = past - f - 1
+    return past
+
+
+@kernel
+def _ranks(parent: Nodes) -> Nodes:
+    """The height of each node's subtree. A node passes its rank up once all its children have."""
+    rank, waiting = np.zeros(len(parent), np.int32), np.zeros(len(parent), np.int32)
+    for v in parent:
+        if v >= 0:
+            waiting[v] += 1
+    for leaf in range(len(parent)):
+        w = leaf
+        while waiting[w] == 0 and parent[w] >= 0:
+            v = parent[w]
+            rank[v] = max(rank[v], rank[w] + 1)
+            waiting[w], waiting[v] = -1, waiting[v] - 1
+            w = v
+    return rank
+
+
+@kernel
+def _non_leaves_by_rank(rank: Nodes, place: Nodes) -> Nodes:
+    """A counting sort by (rank, id)."""
+    slot, order = np.zeros(len(rank) + 1, np.int32), np.empty(len(rank), np.int32)
+    for height in rank:
+        slot[height + 1] += 1
+    for height in range(len(rank)):
+        slot[height + 1] += slot[height]
+    leaves = slot[1]
+    for v in place:
+        order[slot[rank[v]]] = v
+        slot[rank[v]] += 1
+    return order[leaves:]

@@ -1,0 +1,12 @@
+"""Sizes past which we refuse at once, rather than run out of memory or time later."""
+
+MAX_NODES = 10_000_000
+MAX_MATRIX_NODES = 20_000
+MAX_OPTIMAL_NODES = 100
+#: Pairs (u, w) where u reaches w under a search's starting tree. BIP's has about 3 a node.
+MAX_REACH = 200_000_000
+MAX_INSTANCES = 100_000_000
+MAX_SERIES = 100_000
+MAX_ALGORITHMS = 1_000
+#: Larger integers do not survive a trip through a float, as in pandas or JSON.
+MAX_SEED = 2**53 - 1

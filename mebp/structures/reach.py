@@ -1,0 +1,173 @@
+"""Who reaches whom under a starting tree.
+
+No search raises a power, so this list is made once and then filtered by the current powers.
+It is all that the searches know of an instance, whether that is points or a matrix.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mebp.arrays import Floats, Ints, Nodes
+from mebp.jit import inner, kernel
+from mebp.structures.index import Index
+from mebp.structures.kdtree import is_crowd, list_in_range, node_cost
+
+
+class Arcs(NamedTuple):
+    """Node u's arcs are those from first[u] to last[u] - 1."""
+
+    first: Nodes
+    last: Nodes
+    node: Nodes  # the other end
+    cost: Floats
+
+
+class Reach(NamedTuple):
+    """Nodes are numbered in the index's order. Wherever the rules say "lowest", `ids` decides.
+
+    Silent nodes in a crowd all reach each other, which would take quadratic room. So they share
+    one outward list, and appear in no inward list.
+    """
+
+    ids: Nodes
+    place: Nodes  # the inverse of ids
+    parent: Nodes
+    power: Floats
+    outward: Arcs  # whom u reaches: the dearest first, and among equals the lowest id
+    inward: Arcs  # who reaches w, in no order
+    crowd: Nodes  # (n, 2): the range of nodes in u's crowd; empty for most
+
+
+@kernel
+def reach_of_points(index: Index, parent_by_id: Ints, room: int) -> tuple[bool, Reach]:
+    """Whether the arcs fit in `room`, and if so the lists."""
+    tree, n = index.tree, len(index.place)
+    reach, stack = _empty(tree.ids, index.place, parent_by_id, room), np.empty(2 * n, np.int32)
+    power, (first, last, head, cost) = reach.power, reach.outward
+    for w, u in enumerate(reach.parent):
+        if u >= 0:
+            power[u] = max(power[u], node_cost(tree, u, w))
+
+    used = shared = 0
+    for u in range(n):
+        if used + 2 * n > room:
+            return False, reach
+        begin, end = tree.begin[tree.leaf[u]], tree.end[tree.leaf[u]]
+        if u == begin and is_crowd(tree, tree.leaf[u]):
+            shared, used = used, _share(index, reach, begin, end, stack, used)
+        if reach.crowd[u, 1] and power[u] == 0:
+            first[u], last[u] = shared, shared + end - begin
+            continue
+        first[u] = used
+        if power[u] < index.horizon[u]:
+            for i in range(index.first[u], index.first[u + 1]):
+                head[used], cost[used] = index.near[i], index.cost[i]
+                used += index.cost[i] <= power[u]
+        else:
+            used = list_in_range(tree, u, power[u], stack, head, cost, used)
+        last[u] = used
+    _finish(reach)
+    return True, reach
+
+
+@inner
+def _share(index: Index, reach: Reach, begin: int, end: int, stack: Nodes, used: int) -> int:
+    """Append a crowd's shared list."""
+    head, cost = reach.outward.node, reach.outward.cost
+    if list_in_range(index.tree, begin, 0.0, stack, head, cost, used) - used >= end - begin:
+        return used  # A cost to some other spot underflows to 0, so the crowd is not closed.
+    for w in range(begin, end):
+        head[used + w - begin], cost[used + w - begin] = w, 0.0
+        reach.crowd[w, 0], reach.crowd[w, 1] = begin, end
+    return used + end - begin
+
+
+@kernel
+def reach_of_matrix(matrix: Floats, parent: Ints, room: int) -> tuple[bool, Reach]:
+    """Whether the arcs fit in `room`, and if so the lists."""
+    n = len(parent)
+    ids = np.empty(n, np.int32)
+    for u in range(n):
+        ids[u] = u
+    reach = _empty(ids, ids, parent, room)
+    power, (first, last, head, cost) = reach.power, reach.outward
+    for w, u in enumerate(parent):
+        if u >= 0:
+            power[u] = max(power[u], matrix[u, w])
+
+    used = 0
+    for u in range(n):
+        if used + n > room:
+            return False, reach
+        first[u], limit = used, power[u]
+        for w in range(n):
+            if matrix[u, w] <= limit and w != u:
+                head[used], cost[used] = w, matrix[u, w]
+                used += 1
+        last[u] = used
+    _finish(reach)
+    return True, reach
+
+
+@kernel
+def _empty(ids: Nodes, place: Nodes, parent_by_id: Ints, room: int) -> Reach:
+    n = len(ids)
+    parent = np.empty(n, np.int32)
+    for w in range(n):
+        u = parent_by_id[ids[w]]
+        parent[w] = place[u] if u >= 0 else -1
+    crowd = np.zeros((n, 2), np.int32)
+    return Reach(ids, place, parent, np.zeros(n), _no_arcs(n, room), _no_arcs(n, room), crowd)
+
+
+@kernel
+def _no_arcs(n: int, room: int) -> Arcs:
+    first, last = np.zeros(n, np.int32), np.zeros(n, np.int32)
+    return Arcs(first, last, np.empty(room, np.int32), np.empty(room))
+
+
+@kernel
+def _finish(reach: Reach) -> None:
+    """Sort the outward lists, and turn them around into the inward ones."""
+    outward, inward, n = reach.outward, reach.inward, len(reach.ids)
+    for u in range(n):
+        if reach.power[u] > 0 or not reach.crowd[u, 1]:
+            _sort(outward, reach.ids, outward.first[u], outward.last[u])
+            for arc in range(outward.first[u], outward.last[u]):
+                inward.last[outward.node[arc]] += 1
+    used = 0
+    for w in range(n):
+        inward.first[w], inward.last[w], used = used, used, used + inward.last[w]
+    for u in range(n):
+        if reach.power[u] > 0 or not reach.crowd[u, 1]:
+            for arc in range(outward.first[u], outward.last[u]):
+                w = outward.node[arc]
+                inward.node[inward.last[w]], inward.cost[inward.last[w]] = u, outward.cost[arc]
+                inward.last[w] += 1
+
+
+@inner
+def _sort(arcs: Arcs, ids: Nodes, first: int, last: int) -> None:
+    """Shell sort: plain insertion for the usual handful, and not quadratic for a million."""
+    head, cost, gap = arcs.node, arcs.cost, 1
+    while 4 * gap < last - first:
+        gap = gap * 9 // 4 + 2
+    while gap:
+        for i in range(first + gap, last):
+            w, price, j = head[i], cost[i], i - gap
+            while j >= first and (cost[j] < price or (cost[j] == price and ids[head[j]] > ids[w])):
+                head[j + gap], cost[j + gap] = head[j], cost[j]
+                j -= gap
+            head[j + gap], cost[j + gap] = w, price
+        gap = max(1, (gap - 1) * 4 // 9) if gap > 1 else 0
+
+
+@kernel
+def by_id(reach: Reach, parent: Nodes, power: Floats) -> tuple[Ints, Floats]:
+    """A search's result in the caller's numbering."""
+    parent_by_id, power_by_id = np.empty(len(parent), np.int64), np.empty(len(parent))
+    for w, u in enumerate(parent):
+        parent_by_id[reach.ids[w]] = reach.ids[u] if u >= 0 else -1
+        power_by_id[reach.ids[w]] = power[w]
+    return parent_by_id, power_by_id
