@@ -10,9 +10,13 @@ def in_order(names: Iterable[str]) -> list[str]:
 
     def place(name: str) -> tuple[int, bool, str]:
         position = _BUILT_IN.index(name) if name in _BUILT_IN else len(_BUILT_IN)
-        return position, name.partition("(")[0] == "optimal", name
+        return position, is_exact(name), name
 
     return sorted(set(names), key=place)
+
+
+def is_exact(name: str) -> bool:
+    return name.partition("(")[0] == "optimal"
 
 
 def display_name(name: str, *, unproven: bool) -> str:

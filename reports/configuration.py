@@ -16,6 +16,11 @@ class Configuration(NamedTuple):
     jitter: float | None = None
     aspect: float | None = None
 
+    def without(self, *axes: str) -> "Configuration":
+        """What this has in common with those that differ from it only in `axes`."""
+        blanks: dict[str, Any] = dict.fromkeys(axes)
+        return self._replace(**blanks)
+
     def label(self, axes: Collection[str]) -> str:
         """The values of `axes` in words, such as 'disc, 1,000 nodes, alpha 2'."""
         named = zip(self._fields, self, strict=True)

@@ -1,0 +1,1 @@
+"""Rows in, numbers out. `study.analyse` gathers all that a report says."""

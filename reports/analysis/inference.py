@@ -1,0 +1,98 @@
+"""Intervals and tests on plain arrays. None of them returns NaN, or a p-value of 0."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special, stats
+
+from mebp.arrays import Floats
+
+LEVEL = 0.05
+#: Tail areas underflow at around 1e-308, and no test can show that a thing is impossible.
+SMALLEST_P = 1e-300
+#: Differences beyond this many decimals are float noise.
+DECIMALS = 9
+#: Up to this many non-zero differences, Wilcoxon's test tries every choice of signs.
+_EXACT_UP_TO = 16
+
+
+class Estimate(NamedTuple):
+    """A mean with its standard error and Student's 95% interval, which one value cannot give."""
+
+    mean: float
+    error: float | None
+    low: float | None
+    high: float | None
+
+
+class SignedRanks(NamedTuple):
+    """Wilcoxon's two-sided p-value, and the matched rank-biserial correlation."""
+
+    p: float
+    correlation: float
+
+
+def estimate(values: Floats) -> Estimate:
+    mean = float(values.mean())
+    if len(values) == 1:
+        return Estimate(mean, None, None, None)
+    # Taking off one value first leaves equal values with a spread of exactly zero.
+    error = float((values - values[0]).std(ddof=1)) / math.sqrt(len(values))
+    reach = error * float(special.stdtrit(len(values) - 1, 1 - LEVEL / 2))
+    return Estimate(mean, error, mean - reach, mean + reach)
+
+
+def signed_ranks(differences: Floats) -> SignedRanks:
+    """Wilcoxon's test with Pratt's zeros: they take the lowest ranks, and then drop out.
+
+    With ties, `scipy.stats.wilcoxon` picks its method by the number of pairs, zeros included, and
+    so finds four wins among a thousand ties significant. Here the non-zero pairs decide.
+    """
+    ranks = (np.sign(differences) * stats.rankdata(np.abs(differences)))[differences != 0]
+    if not len(ranks):
+        return SignedRanks(1.0, 0.0)
+    total = ranks.sum()
+    if len(ranks) <= _EXACT_UP_TO:
+        totals = np.zeros(1)
+        for rank in ranks:
+            totals = np.concatenate([totals - rank, totals + rank])
+        p = np.mean(np.abs(totals) >= abs(total))
+    else:
+        p = 2 * special.ndtr(-abs(total) / math.sqrt(np.square(ranks).sum()))
+    return SignedRanks(_above_zero(p), float(total / np.abs(ranks).sum()))
+
+
+def equivalence(differences: Floats, margin: float) -> float:
+    """The p-value of two one-sided t tests that the mean difference is within ±`margin`."""
+    mean, error, _, _ = estimate(differences)
+    room = margin - abs(mean)
+    if error:
+        return _above_zero(special.stdtr(len(differences) - 1, -room / error))
+    # Without spread there is no t. A sign test keeps two or three ties from passing as proof.
+    return _above_zero(0.5 ** len(differences)) if room > 0 else 1.0
+
+
+def friedman(values: Floats) -> tuple[float, float]:
+    """Friedman's statistic and p-value, from a row for each of three or more algorithms."""
+    gaps = (values - values.min(axis=0)).round(DECIMALS)
+    # An instance on which all tie leaves the statistic as it is, but all of them make it 0 / 0.
+    gaps = gaps[:, gaps.any(axis=0)]
+    if not gaps.size:
+        return 0.0, 1.0
+    result = stats.friedmanchisquare(*gaps)
+    if result.statistic <= 0:
+        return 0.0, 1.0
+    return float(result.statistic), _above_zero(result.pvalue)
+
+
+def holm(p_values: list[float]) -> list[float]:
+    """Holm's step-down adjustment, which bounds the chance of any false positive among them."""
+    order = np.argsort(p_values, kind="stable")
+    scaled = np.take(p_values, order) * np.arange(len(order), 0, -1)
+    adjusted = np.minimum(np.maximum.accumulate(scaled), 1)
+    return [float(p) for p in adjusted[np.argsort(order)]]
+
+
+def _above_zero(p: float) -> float:
+    return max(float(p), SMALLEST_P)

@@ -1,0 +1,60 @@
+"""Each algorithm on its own: means with intervals, and how its time grows."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy import stats
+
+from reports.analysis.inference import Estimate, estimate
+from reports.analysis.samples import Sample
+from reports.configuration import Configuration
+from reports.metrics import METRICS, TIME
+
+
+class Mean(NamedTuple):
+    configuration: Configuration
+    algorithm: str
+    metric: str
+    instances: int
+    estimate: Estimate
+    maximum: float
+
+
+class Growth(NamedTuple):
+    """Mean time as `coefficient * nodes ** exponent`, where only the nodes vary."""
+
+    family: Configuration
+    algorithm: str
+    sizes: list[int]
+    exponent: float
+    standard_error: float | None
+    coefficient: float
+
+
+def means(sample: Sample) -> Iterator[Mean]:
+    for algorithm in sample.algorithms:
+        for metric in METRICS:
+            values = sample.values(metric, algorithm)
+            values = values[~np.isnan(values)]
+            if len(values):
+                summary = len(values), estimate(values), float(values.max())
+                yield Mean(sample.configuration, algorithm, metric, *summary)
+
+
+def growth(all_means: Iterable[Mean]) -> Iterator[Growth]:
+    """A power law for each algorithm that was timed at two sizes or more."""
+    times: dict[tuple[Configuration, str], dict[int, float]] = defaultdict(dict)
+    for mean in all_means:
+        nodes = mean.configuration.nodes
+        if mean.metric == TIME and nodes and mean.estimate.mean > 0:
+            family = mean.configuration.without("nodes")
+            times[family, mean.algorithm][nodes] = mean.estimate.mean
+    for (family, algorithm), seconds in times.items():
+        if len(seconds) > 1:
+            line = stats.linregress(np.log(list(seconds)), np.log(list(seconds.values())))
+            # A line through two points fits perfectly, which says nothing of its error.
+            error = float(np.nan_to_num(line.stderr)) if len(seconds) > 2 else None
+            coefficient = float(np.exp(line.intercept))
+            yield Growth(family, algorithm, list(seconds), float(line.slope), error, coefficient)

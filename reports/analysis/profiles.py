@@ -1,0 +1,32 @@
+"""Performance profiles: how often an algorithm is within a given factor of the best."""
+
+from collections import Counter, defaultdict
+
+import numpy as np
+
+from mebp.arrays import Floats
+from reports.analysis.optimality import ratios
+from reports.analysis.samples import Sample
+
+#: Counting at fixed factors lets a profile grow sample by sample, in constant memory.
+FACTORS = 1 + np.concatenate([[0], np.geomspace(1e-5, 1e9, 14 * 50 + 1)])
+
+
+class Profile:
+    """The profile of one column of `results`. A failure is within no factor of the best."""
+
+    def __init__(self, column: str) -> None:
+        self._column = column
+        self._within: dict[str, Floats] = defaultdict(lambda: np.zeros(len(FACTORS)))
+        self._tried: Counter[str] = Counter()
+
+    def add(self, sample: Sample, algorithms: list[str]) -> None:
+        best = np.fmin.reduce([sample.values(self._column, name) for name in algorithms])
+        for name in algorithms:
+            ordered = np.sort(ratios(sample.values(self._column, name), best))  # NaN goes last
+            self._within[name] += np.searchsorted(ordered, FACTORS, side="right")
+            self._tried[name] += int(np.isfinite(sample.values("failed", name)).sum())
+
+    def shares(self) -> dict[str, Floats]:
+        """For each algorithm, the share of the instances it tried within each of `FACTORS`."""
+        return {name: within / self._tried[name] for name, within in self._within.items()}

@@ -1,0 +1,84 @@
+"""Stored rows as arrays that are paired by instance, one configuration at a time."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import groupby
+from operator import itemgetter
+
+import numpy as np
+import pandas as pd
+from duckdb import DuckDBPyConnection
+
+from mebp.arrays import Floats
+from mebp.names import cannot_lose_to
+from reports.algorithms import in_order
+from reports.configuration import COLUMNS, Configuration
+from reports.metrics import METRICS
+
+_VALUES = (*METRICS, "total_power", "lower_bound", "proven", "failed")
+_ATTEMPTS = f"""(
+    SELECT *, false AS failed FROM results
+    UNION ALL BY NAME
+    SELECT instance_id, algorithm, {COLUMNS}, true AS failed FROM failures
+)"""
+
+
+@dataclass(frozen=True)
+class Sample:
+    """All that was tried in one configuration.
+
+    Each array in `columns` has a row for each algorithm and a column for each instance, with NaN
+    where there is no value. `failed` is 1 for a failure, 0 for a result and NaN if never tried.
+    """
+
+    configuration: Configuration
+    algorithms: list[str]
+    columns: dict[str, Floats]
+
+    def values(self, column: str, algorithm: str) -> Floats:
+        row: Floats = self.columns[column][self.algorithms.index(algorithm)]
+        return row
+
+
+def contenders(algorithms: list[str]) -> list[str]:
+    """The algorithms that are not merely the start of another."""
+    return [
+        name
+        for name in algorithms
+        if not any(cannot_lose_to(other, name) for other in algorithms if other != name)
+    ]
+
+
+def samples(db: DuckDBPyConnection) -> Iterator[Sample]:
+    """Each configuration's sample, in order. `db` is busy until the last has been taken."""
+    distinct = f"SELECT DISTINCT {COLUMNS} FROM {_ATTEMPTS} ORDER BY ALL"
+    configurations = [Configuration(*row) for row in db.sql(distinct).fetchall()]
+    names = db.sql(f"SELECT DISTINCT algorithm FROM {_ATTEMPTS}").fetchall()
+    algorithms = in_order(name for (name,) in names)
+
+    # One scan serves every configuration, and only numbers leave the database.
+    same = " AND ".join(f"a.{axis} IS NOT DISTINCT FROM c.{axis}" for axis in Configuration._fields)
+    query = f"""
+        SELECT configuration, hash(instance_id) AS instance,
+               list_position($algorithms::VARCHAR[], algorithm) - 1 AS algorithm,
+               {", ".join(f"{name}::DOUBLE AS {name}" for name in _VALUES)}
+        FROM {_ATTEMPTS} a JOIN (
+            SELECT *, row_number() OVER (ORDER BY {COLUMNS}) - 1 AS configuration FROM ({distinct})
+        ) c ON {same}
+        ORDER BY configuration
+    """
+    batches = db.sql(query, params={"algorithms": algorithms}).to_arrow_reader(100_000)
+    pieces = (piece for batch in batches for piece in batch.to_pandas().groupby("configuration"))
+    for index, group in groupby(pieces, key=itemgetter(0)):
+        yield _sample(configurations[index], algorithms, pd.concat(rows for _, rows in group))
+
+
+def _sample(configuration: Configuration, algorithms: list[str], rows: pd.DataFrame) -> Sample:
+    # Sorted instances make every sum, to its last bit, independent of the order of storage.
+    instances, column = np.unique(rows["instance"], return_inverse=True)
+    present, row = np.unique(rows["algorithm"], return_inverse=True)
+    columns = {name: np.full((len(present), len(instances)), np.nan) for name in _VALUES}
+    for name, array in columns.items():
+        array[row, column] = rows.pop(name)
+        array[np.isinf(array)] = np.nan
+    return Sample(configuration, [algorithms[index] for index in present], columns)

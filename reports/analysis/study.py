@@ -1,0 +1,127 @@
+"""Everything that a report says, computed once and small enough to keep."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import combinations
+from typing import Any, NamedTuple
+
+from duckdb import DuckDBPyConnection
+
+from mebp import Instance, Solution
+from reports import paper
+from reports.algorithms import display_name, in_order, is_exact
+from reports.analysis import completeness
+from reports.analysis.comparisons import Comparison, Overall, comparisons, overall
+from reports.analysis.means import Growth, Mean, growth, means
+from reports.analysis.optimality import Gap, gaps
+from reports.analysis.profiles import Profile
+from reports.analysis.samples import contenders, samples
+from reports.configuration import COLUMNS, Configuration, naming_axes
+from reports.metrics import POWER, TIME
+from reports.wording import printable
+
+Record = dict[str, Any]
+
+
+class Example(NamedTuple):
+    """A small network and its trees by name, the starting tree first."""
+
+    instance: Instance
+    trees: Mapping[str, Solution]
+    caption: str
+
+
+@dataclass
+class Study:
+    margin: float
+    example: Example | None
+    tallies: list[completeness.Tally]
+    failures: list[completeness.Failure]
+    published: list[paper.Cell]
+    #: The rows of users' own networks, which a mean over equal sizes would hide.
+    networks: list[Record]
+    runs: list[Record]
+    instances: int = 0
+    means: list[Mean] = field(default_factory=list)
+    comparisons: list[Comparison] = field(default_factory=list)
+    overall: list[Overall] = field(default_factory=list)
+    gaps: list[Gap] = field(default_factory=list)
+    power_profile: Profile = field(default_factory=lambda: Profile("total_power"))
+    time_profile: Profile = field(default_factory=lambda: Profile(TIME))
+
+    @cached_property
+    def algorithms(self) -> list[str]:
+        return in_order(tally.algorithm for tally in self.tallies)
+
+    @cached_property
+    def configurations(self) -> list[Configuration]:
+        """Those with at least one result."""
+        return list(dict.fromkeys(tally.configuration for tally in self.tallies if tally.done))
+
+    @cached_property
+    def growth(self) -> list[Growth]:
+        return list(growth(self.means))
+
+    def means_of(self, metric: str) -> list[Mean]:
+        return [mean for mean in self.means if mean.metric == metric]
+
+    @cached_property
+    def ranking(self) -> list[str]:
+        """The contenders, by the share of their comparisons in which they use less power."""
+        names = contenders(self.algorithms)
+        outcomes: dict[str, list[bool]] = {name: [] for name in names}
+        for c in self.comparisons:
+            if c.metric == POWER and c.algorithm in outcomes and c.baseline in outcomes:
+                outcomes[c.algorithm].append(c.difference.mean <= 0)
+                outcomes[c.baseline].append(c.difference.mean >= 0)
+        return sorted(names, key=lambda name: -sum(outcomes[name]) / (len(outcomes[name]) or 1))
+
+    def main_contests(self) -> list[list[Comparison]]:
+        """For each pair among the three best heuristics, its power in every configuration."""
+        leaders = in_order([name for name in self.ranking if not is_exact(name)][:3])
+        power = [c for c in self.comparisons if c.metric == POWER]
+        contests = (
+            [c for c in power if (c.baseline, c.algorithm) == pair]
+            for pair in combinations(leaders, 2)
+        )
+        return [contest for contest in contests if contest]
+
+    def name(self, algorithm: str) -> str:
+        return printable(display_name(algorithm, unproven=algorithm in self._unproven))
+
+    def label(self, configuration: Configuration) -> str:
+        return printable(configuration.label(self._axes))
+
+    @cached_property
+    def _unproven(self) -> set[str]:
+        return {tally.algorithm for tally in self.tallies if tally.unproven}
+
+    @cached_property
+    def _axes(self) -> set[str]:
+        return naming_axes(tally.configuration for tally in self.tallies)
+
+
+def analyse(db: DuckDBPyConnection, margin: float, example: Example | None = None) -> Study:
+    networks = f"""
+        SELECT network, {COLUMNS}, instance_id, algorithm, total_power, relative_power, seconds
+        FROM results WHERE network IS NOT NULL ORDER BY ALL
+    """
+    study = Study(
+        margin,
+        example,
+        completeness.tallies(db),
+        completeness.failures(db),
+        paper.cells(db),
+        db.sql(networks).to_arrow_table().to_pylist(),
+        db.sql("FROM runs ORDER BY started, run_id").to_arrow_table().to_pylist(),
+    )
+    for sample in samples(db):
+        study.instances += int((sample.columns["failed"] == 0).any(axis=0).sum())
+        study.means += means(sample)
+        study.comparisons += comparisons(sample, margin)
+        study.overall += overall(sample)
+        study.gaps += gaps(sample)
+        study.power_profile.add(sample, sample.algorithms)
+        study.time_profile.add(sample, contenders(sample.algorithms))
+    return study

@@ -1,0 +1,32 @@
+"""A report's figures. To add one, write a function from a study to a `Drawing` and list it here."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+import seaborn as sns
+
+from reports.analysis.study import Study
+from reports.figures import differences, example, means, profiles
+from reports.figures.drawing import Drawing
+from reports.style import styled
+
+#: By file name, in the order of the page. Each gives None if the data has nothing for it.
+FIGURES: dict[str, Callable[[Study], Drawing | None]] = {
+    "power": means.power,
+    "differences": differences.differences,
+    "optimality": means.optimality,
+    "exchanges": means.exchanges,
+    "node_checks": means.node_checks,
+    "rounds": means.rounds,
+    "time": means.time,
+    "power_profile": profiles.power_profile,
+    "time_profile": profiles.time_profile,
+    "example": example.example,
+}
+
+
+@contextmanager
+def themed() -> Iterator[None]:
+    """The settings under which these figures are drawn and saved."""
+    with sns.axes_style("whitegrid", {"grid.color": "0.9", "axes.edgecolor": "0.4"}), styled():
+        yield

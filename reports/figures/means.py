@@ -1,0 +1,131 @@
+"""Figures of each algorithm's means across the configurations."""
+
+from collections.abc import Callable
+from typing import Any
+
+from matplotlib.lines import Line2D
+
+from reports.algorithms import is_exact
+from reports.analysis.means import Mean
+from reports.analysis.study import Study
+from reports.configuration import Configuration
+from reports.figures.drawing import Drawing, look, plain_log_ticks
+from reports.figures.facets import Point, facets
+from reports.metrics import POWER, TIME
+
+_BARS = "Means with 95% intervals, set slightly apart sideways."
+_COMPACT: dict[str, Any] = {
+    "fontsize": 6.5,
+    "handlelength": 0.8,
+    "handletextpad": 0.2,
+    "columnspacing": 0.6,
+    "labelspacing": 0.1,
+    "borderaxespad": 0,
+}
+
+#: From a mean and the number of nodes to what is plotted.
+_Scale = Callable[[float, int], float]
+
+
+def power(study: Study) -> Drawing | None:
+    others = [mean for mean in study.means_of(POWER) if mean.algorithm != "bip"]
+    if not others:
+        return None
+    points = _points(others, lambda value, _: 100 - value)
+    plot = facets(study, points, "power saved over BIP (%)")
+    caption = f"Power saved over BIP: higher is better. {_BARS}{plot.remark}"
+    # A poor construction can cost many times BIP's power, and would flatten all the rest.
+    if min(point.value for point in points.values()) < -50:
+        axes = plot.figure.axes[0]
+        axes.set_yscale("symlog", linthresh=10, linscale=1.5)
+        axes.yaxis.set_major_formatter("{x:,.10g}")
+        caption += " The scale is logarithmic beyond ±10."
+    return Drawing(plot.figure, caption)
+
+
+def exchanges(study: Study) -> Drawing | None:
+    return _effort(study, "arc_exchanges", "arc exchanges per node", _per_node)
+
+
+def node_checks(study: Study) -> Drawing | None:
+    return _effort(study, "node_checks", "node checks per node", _per_node)
+
+
+def rounds(study: Study) -> Drawing | None:
+    return _effort(study, "rounds", "rounds", lambda value, _: value)
+
+
+def time(study: Study) -> Drawing | None:
+    timed = [mean for mean in study.means_of(TIME) if mean.estimate.mean > 0]
+    if not timed:
+        return None
+    points = {
+        # An interval that reaches zero has no end on a log axis.
+        key: point._replace(low=max(point.low, point.value / 10))
+        for key, point in _points(timed, lambda value, _: 1000 * value).items()
+    }
+    plot = facets(study, points, "time (ms)")
+    plot.figure.axes[0].set_yscale("log")
+    for family, axes in plot.panels.items():
+        fits = [f for f in study.growth if f.family == family and f.algorithm in plot.algorithms]
+        if fits:
+            axes.legend(
+                [Line2D([], [], linestyle="", **look(study, fit.algorithm)) for fit in fits],
+                [f"{fit.exponent:z.2f}" for fit in fits],
+                loc="upper left",
+                ncols=4,
+                **_COMPACT,
+            )
+    low, high = plot.figure.axes[0].get_ylim()
+    plot.figure.axes[0].set_ylim(low, high * (high / low) ** 0.15)  # room for the exponents
+    plain_log_ticks(plot.figure.axes[0].yaxis)
+    fitted = " The numbers are the exponents b of fits a·nodes^b." if study.growth else ""
+    return Drawing(
+        plot.figure,
+        f"Time for the steps that a name spells out: a search alone leaves out BIP's. {_BARS}"
+        f"{fitted}{plot.remark}",
+    )
+
+
+def optimality(study: Study) -> Drawing | None:
+    points = {
+        (gap.configuration, gap.algorithm): Point(
+            gap.ratio_low, gap.ratio_low, gap.ratio_high or gap.ratio_low
+        )
+        for gap in study.gaps
+        if not is_exact(gap.algorithm)
+    }
+    if not points:
+        return None
+    plot = facets(study, points, "ratio to the optimum")
+    caption = "Mean ratio of total power to the optimum."
+    if any(gap.unproven for gap in study.gaps):
+        caption += (
+            " With unproven optima, a marker is the least the ratio can be, and its bar runs to "
+            "the most, if that is finite."
+        )
+    return Drawing(plot.figure, caption + plot.remark)
+
+
+def _effort(study: Study, metric: str, label: str, scale: _Scale) -> Drawing | None:
+    means = study.means_of(metric)
+    searches = {mean.algorithm for mean in means if mean.maximum > 0}
+    if not searches:
+        return None
+    plot = facets(study, _points([m for m in means if m.algorithm in searches], scale), label)
+    plot.figure.axes[0].set_ylim(0, 1.05 * plot.figure.axes[0].get_ylim()[1])
+    return Drawing(plot.figure, f"{label.capitalize()}. {_BARS}{plot.remark}")
+
+
+def _per_node(value: float, nodes: int) -> float:
+    return value / nodes
+
+
+def _points(means: list[Mean], scale: _Scale) -> dict[tuple[Configuration, str], Point]:
+    points = {}
+    for mean in means:
+        value, _, low, high = mean.estimate
+        ends = (value if end is None else end for end in (value, low, high))
+        scaled = (scale(end, mean.configuration.nodes or 1) for end in ends)
+        points[mean.configuration, mean.algorithm] = Point(*scaled)
+    return points

@@ -1,0 +1,151 @@
+"""The report's opening sentences, computed from the data."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Iterator
+
+from reports.algorithms import is_exact
+from reports.analysis.comparisons import Comparison
+from reports.analysis.samples import contenders
+from reports.analysis.study import Study
+from reports.metrics import POWER, TIME
+from reports.wording import count, listing, number
+
+#: How many algorithms a sentence may name.
+_NAMED = 4
+
+
+def findings(study: Study) -> list[str]:
+    if not study.configurations:
+        return ["There are no results yet."]
+    contests = [_contest(study, contest) for contest in study.main_contests()]
+    return [*_savings(study), *contests, *_optimality(study), *_speed(study), *_replication(study)]
+
+
+def shortfall(study: Study) -> str | None:
+    """A warning if any result is failed or missing."""
+    done = sum(tally.done for tally in study.tallies)
+    failed = sum(tally.failed for tally in study.tallies)
+    missing = sum(tally.missing for tally in study.tallies)
+    if not failed and not missing:
+        return None
+    return (
+        f"Incomplete: {done:,} done, {failed:,} failed and {missing:,} missing, counting each "
+        "algorithm on each instance. Means and tests cover the results that exist, which flatters "
+        "an algorithm that fails on hard instances."
+    )
+
+
+def _savings(study: Study) -> Iterator[str]:
+    power = study.means_of(POWER)
+    clauses = [
+        f"{_span(own, '.2f')} for {study.name(name)}"
+        for name in [name for name in study.ranking if name != "bip"][:_NAMED]
+        if (own := [mean.estimate.mean for mean in power if mean.algorithm == name])
+    ]
+    if clauses:
+        varies = ", depending on the configuration" if len(study.configurations) > 1 else ""
+        yield f"With BIP at 100, mean power is {listing(clauses)}{varies}."
+    elif study.algorithms == ["bip"]:
+        yield "Only BIP ran, so there is nothing to compare."
+
+
+def _contest(study: Study, contest: list[Comparison]) -> str:
+    algorithm, baseline = study.name(contest[0].algorithm), study.name(contest[0].baseline)
+    phrases = {
+        "equivalent": f"equivalent (within ±{study.margin:g} points)",
+        "better": "better",
+        "worse": "worse",
+        "inconclusive": "not shown to be either different or equivalent",
+    }
+    verdicts = Counter(comparison.verdict for comparison in contest).most_common()
+    clauses = [phrases[verdict] + _where(times, len(contest)) for verdict, times in verdicts]
+    sentence = (
+        f"In power, {algorithm} against {baseline} is {listing(clauses)}; the mean difference is "
+        f"{_span((c.difference.mean for c in contest), '+z.3f')} points."
+    )
+    small = Counter(c.direction for c in contest if c.verdict == "equivalent" and c.direction)
+    if not small:
+        return sentence
+    sides = [f"{side}{_where(times, len(contest))}" for side, times in small.most_common()]
+    return (
+        f"{sentence} Within the margin there is a real difference: {algorithm} is {listing(sides)}."
+    )
+
+
+def _optimality(study: Study) -> Iterator[str]:
+    if not study.gaps:
+        return
+    # Take the configuration about which most is proven, and of those the largest.
+    chosen = max(study.gaps, key=lambda g: (g.instances - g.unproven, g.configuration.nodes or 0))
+    gaps = [gap for gap in study.gaps if gap.configuration == chosen.configuration]
+    heuristics = sorted((g for g in gaps if not is_exact(g.algorithm)), key=lambda g: g.ratio_low)
+    clauses = [
+        f"at least {gap.ratio_low:.3f} for {study.name(gap.algorithm)}"
+        if gap.ratio_high is None
+        else f"{_span([gap.ratio_low, gap.ratio_high], '.3f')} for {study.name(gap.algorithm)}"
+        for place, gap in enumerate(heuristics, start=1)
+        if place < _NAMED or gap.algorithm == "bip"
+    ]
+    if clauses:
+        where = study.label(chosen.configuration)
+        yield f"The mean ratio to the optimum ({where}) is {listing(clauses)}."
+    if unproven := sum(tally.unproven for tally in study.tallies):
+        yield (
+            f"The exact solver left {count(unproven, 'tree')} unproven, so ratios that involve "
+            "them are given as bounds."
+        )
+
+
+def _speed(study: Study) -> Iterator[str]:
+    rivals = set(contenders(study.algorithms))
+    timed = [c for c in study.comparisons if c.log_ratio and {c.algorithm, c.baseline} <= rivals]
+    if not timed:
+        return
+    largest = max((c.configuration for c in timed), key=lambda each: each.nodes or 0)
+    times = [
+        m for m in study.means_of(TIME) if m.configuration == largest and m.algorithm in rivals
+    ]
+    fastest = min(times, key=lambda mean: mean.estimate.mean)
+    factors = sorted(
+        (math.exp(sign * c.log_ratio.mean), study.name(slower))
+        for c in timed
+        for sign, slower, faster in [(1, c.algorithm, c.baseline), (-1, c.baseline, c.algorithm)]
+        if c.log_ratio and c.configuration == largest and faster == fastest.algorithm
+    )
+    others = [f"{name} takes {factor:,.2f} times as long" for factor, name in factors[: _NAMED - 1]]
+    first = (
+        f"At the largest size ({study.label(largest)}), {study.name(fastest.algorithm)} has the "
+        f"lowest mean time, {number(1000 * fastest.estimate.mean)} ms"
+    )
+    yield f"{first}; {listing(others)}." if others else f"{first}."
+
+
+def _replication(study: Study) -> Iterator[str]:
+    judged = [cell for cell in study.published if cell.z is not None]
+    if not judged:
+        return
+    tally = Counter(cell.agreement for cell in judged)
+    differing = [
+        f"{cell.algorithm}'s {cell.texts()[0]} at {cell.nodes:,} nodes"
+        for cell in judged
+        if cell.agreement == "differs"
+    ]
+    sentence = (
+        f"Of {count(len(judged), 'figure')} from the paper, ours are within two standard errors "
+        f"for {tally['matches']} and within three for {len(judged) - len(differing)}."
+    )
+    if len(differing) > _NAMED:
+        differing[_NAMED - 1 :] = [f"{len(differing) - _NAMED + 1} more"]
+    yield f"{sentence} Further off: {listing(differing)}." if differing else sentence
+
+
+def _span(values: Iterable[float], style: str) -> str:
+    ordered = sorted(values)
+    return " to ".join(dict.fromkeys(format(end, style) for end in (ordered[0], ordered[-1])))
+
+
+def _where(times: int, total: int) -> str:
+    if times < total:
+        return f" in {times:,} of {total:,} configurations"
+    return {1: "", 2: " in both configurations"}.get(total, f" in all {total:,} configurations")

@@ -1,0 +1,71 @@
+"""The look that all pictures share, and how they are saved."""
+
+import textwrap
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure
+
+from reports.wording import printable
+
+#: A journal's column and its page, in inches.
+COLUMN, PAGE = 3.5, 7.2
+
+_SETTINGS: dict[Any, Any] = {
+    "font.family": "DejaVu Sans",  # comes with Matplotlib, so every machine draws the same
+    "font.size": 8,
+    "axes.titlesize": 8,
+    "axes.labelsize": 8,
+    "figure.titlesize": 9,
+    "figure.labelsize": 8,
+    "legend.fontsize": 7.5,
+    "legend.frameon": False,
+    "xtick.labelsize": 7,
+    "ytick.labelsize": 7,
+    "axes.linewidth": 0.6,
+    "grid.linewidth": 0.4,
+    "lines.linewidth": 1,
+    "lines.markersize": 3.5,
+    "figure.constrained_layout.use": True,
+    "savefig.dpi": 200,
+    "pdf.fonttype": 42,  # publishers refuse the default, Type 3
+    "svg.hashsalt": "mebp",  # else the ids are random
+    "agg.path.chunksize": 10_000,
+    "text.parse_math": False,  # a user's name may hold dollar signs
+    "text.usetex": False,
+}
+
+#: The formats, each with the metadata that keeps the time of day out of its files.
+FORMATS: dict[str, dict[str, None]] = {
+    ".png": {},
+    ".pdf": {"CreationDate": None},
+    ".svg": {"Date": None},
+}
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    """Draw and save within this. The caller's own Matplotlib settings return afterwards."""
+    with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        yield
+
+
+def save(figure: Figure, *paths: Path) -> None:
+    for path in paths:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        figure.savefig(path, metadata=FORMATS[path.suffix.lower()])
+        # The layout is most of the work, and one serves all formats.
+        figure.set_layout_engine("none")
+
+
+def wrapped(text: str, width: int) -> str:
+    """`text` in three lines at most. A longer one loses its middle, as names differ at the ends."""
+    text = printable(text)
+    if len(text) > 2 * width:
+        text = f"{text[: width - 1]}…{text[-width:]}"
+    return textwrap.fill(text, width)

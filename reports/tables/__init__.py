@@ -1,0 +1,21 @@
+"""A report's tables. To add one, write a function from a study to a `Table` and list it here."""
+
+from collections.abc import Callable
+
+from reports.analysis.study import Study
+from reports.tables import paired, results, shortfall
+from reports.tables.table import Table
+
+#: By file name, in the order of the page. A table without rows is not shown.
+TABLES: dict[str, Callable[[Study], Table]] = {
+    "incomplete": shortfall.incomplete,
+    "failures": shortfall.failures,
+    "summary": results.summary,
+    "networks": results.networks,
+    "power_comparisons": paired.power_comparisons,
+    "optimality": results.optimality,
+    "table2": results.table2,
+    "comparisons": paired.comparisons,
+    "friedman": paired.friedman,
+    "exponents": results.exponents,
+}

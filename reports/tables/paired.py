@@ -1,0 +1,118 @@
+"""Tables of algorithms against each other."""
+
+import math
+
+from reports.analysis.comparisons import Comparison
+from reports.analysis.inference import Estimate
+from reports.analysis.study import Record, Study
+from reports.configuration import Configuration
+from reports.metrics import METRICS, POWER
+from reports.tables.table import Row, Table, left, record, right
+from reports.wording import ABSENT, listing, number, p_value
+
+_HEADER = (
+    *Configuration._fields,
+    *("metric", "algorithm", "baseline", "pairs", "unpaired"),
+    *("mean_difference", "ci_low", "ci_high", "ratio", "ratio_low", "ratio_high"),
+    *("wins", "ties", "losses", "rank_biserial"),
+    *("p_wilcoxon", "p_holm", "p_equivalence", "verdict", "note"),
+)
+_COLUMNS = (
+    left("algorithm", "baseline")
+    | right("difference", "95% interval", "wins/ties/losses", "r", "p (Holm)")
+    | left("verdict")
+)
+
+
+def power_comparisons(study: Study) -> Table:
+    chosen = [comparison for comparison in study.comparisons if comparison.metric == POWER]
+    return Table(
+        "Power, pair by pair",
+        "Algorithm minus baseline on the same instances, in points of BIP's power: negative is "
+        "better. r is the rank-biserial correlation. Equivalent means that the mean difference is "
+        f"shown to be within ±{study.margin:g}. A search's gain over its own start is not tested.",
+        _COLUMNS,
+        [Row(study.label(c.configuration), _cells(study, c)) for c in chosen],
+        [_record(comparison) for comparison in chosen],
+    )
+
+
+def comparisons(study: Study) -> Table:
+    rows = [
+        Row(f"{study.label(c.configuration)}: {METRICS[c.metric]}", _cells(study, c))
+        for c in study.comparisons
+    ]
+    return Table(
+        "Every metric, pair by pair",
+        "Algorithm minus baseline on the same instances; for time, the geometric mean of their "
+        "ratio. Less is better. r is the rank-biserial correlation.",
+        _COLUMNS,
+        rows,
+        [_record(comparison) for comparison in study.comparisons],
+        _HEADER,
+    )
+
+
+def friedman(study: Study) -> Table:
+    rows = [
+        Row(
+            study.label(test.configuration),
+            (
+                METRICS[test.metric],
+                listing([study.name(name) for name in test.algorithms]),
+                number(test.instances),
+                number(test.statistic),
+                p_value(test.p),
+            ),
+        )
+        for test in study.overall
+    ]
+    return Table(
+        "Overall tests",
+        "Friedman's test of whether the algorithms differ at all, on the instances all completed.",
+        left("metric", "algorithms") | right("instances", "chi-squared", "p"),
+        rows,
+        [record(test) | {"algorithms": "; ".join(test.algorithms)} for test in study.overall],
+    )
+
+
+def _cells(study: Study, comparison: Comparison) -> tuple[str, ...]:
+    effect = _ratio(comparison) or comparison.difference
+    mean, low, high = (number(x, effect.error) for x in (effect.mean, effect.low, effect.high))
+    remarks = [comparison.note, comparison.unpaired and f"{comparison.unpaired:,} unpaired"]
+    return (
+        study.name(comparison.algorithm),
+        study.name(comparison.baseline),
+        f"\N{MULTIPLICATION SIGN}{mean}" if comparison.log_ratio else mean,
+        ABSENT if effect.error is None else f"{low} to {high}",
+        f"{comparison.wins}/{comparison.ties}/{comparison.losses}",
+        f"{comparison.rank_biserial:+z.2f}",
+        p_value(comparison.p_holm),
+        "; ".join([comparison.verdict, *(remark for remark in remarks if remark)]),
+    )
+
+
+def _record(comparison: Comparison) -> Record:
+    difference, ratio = comparison.difference, _ratio(comparison)
+    derived = {
+        **comparison.configuration._asdict(),
+        "mean_difference": difference.mean,
+        "ci_low": difference.low,
+        "ci_high": difference.high,
+        "ratio": ratio and ratio.mean,
+        "ratio_low": ratio and ratio.low,
+        "ratio_high": ratio and ratio.high,
+    }
+    return {
+        name: derived[name] if name in derived else getattr(comparison, name) for name in _HEADER
+    }
+
+
+def _ratio(comparison: Comparison) -> Estimate | None:
+    if comparison.log_ratio is None:
+        return None
+    mean, error, low, high = comparison.log_ratio
+    ratio = math.exp(mean)
+    if error is None or low is None or high is None:
+        return Estimate(ratio, None, None, None)
+    return Estimate(ratio, ratio * error, math.exp(low), math.exp(high))

@@ -1,0 +1,48 @@
+"""Tables of the work that has no result."""
+
+import textwrap
+
+from reports.analysis.study import Study
+from reports.tables.table import Row, Table, left, record, right
+from reports.wording import number, printable
+
+
+def incomplete(study: Study) -> Table:
+    short = [tally for tally in study.tallies if tally.failed or tally.missing]
+    counts = "planned", "done", "failed", "missing"
+    rows = [
+        Row(
+            study.label(tally.configuration),
+            (study.name(tally.algorithm), *(number(getattr(tally, name)) for name in counts)),
+        )
+        for tally in short
+    ]
+    return Table(
+        "Failed and missing results",
+        "Missing instances were planned and have not run. What is not listed is complete.",
+        left("algorithm") | right(*counts),
+        rows,
+        [record(tally) for tally in short],
+    )
+
+
+def failures(study: Study) -> Table:
+    rows = [
+        Row(
+            study.name(failure.algorithm),
+            (
+                failure.cause,
+                number(failure.instances),
+                failure.instance_id,
+                textwrap.shorten(printable(failure.message), 120, placeholder=" ..."),
+            ),
+        )
+        for failure in study.failures
+    ]
+    return Table(
+        "Causes of failure",
+        "One example of each. The folder's failures table has them all.",
+        left("cause") | right("instances") | left("example", "message"),
+        rows,
+        [failure._asdict() for failure in study.failures],
+    )

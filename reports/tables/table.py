@@ -1,0 +1,62 @@
+"""A table, once as data for programs and once as text for readers."""
+
+import csv
+import io
+from collections.abc import Sequence
+from itertools import groupby
+from typing import Any, NamedTuple
+
+from mebp.spreadsheet import as_text
+from reports.analysis.study import Record
+
+
+class Row(NamedTuple):
+    #: Neighbouring rows with one heading stand together under it.
+    heading: str
+    cells: Sequence[str]
+    flagged: bool = False
+
+
+class Table(NamedTuple):
+    title: str
+    caption: str
+    #: For each column its name, and "l" or "r" for its alignment.
+    columns: dict[str, str]
+    rows: list[Row]
+    #: The same facts unrounded, for the CSV file.
+    records: list[Record]
+    #: The CSV file's columns, for a table that is written even when it has no rows.
+    header: Sequence[str] = ()
+
+    def groups(self, limit: int | None = None) -> list[tuple[str, list[Row]]]:
+        """The first `limit` rows, under their headings."""
+        grouped = groupby(self.rows[:limit], key=lambda row: row.heading)
+        return [(heading, list(rows)) for heading, rows in grouped]
+
+
+def record(item: Any) -> Record:
+    """The fields of a named tuple, with its configuration spread over a column for each axis."""
+    fields = item._asdict()
+    return {**fields.pop("configuration")._asdict(), **fields}
+
+
+def left(*names: str) -> dict[str, str]:
+    return dict.fromkeys(names, "l")
+
+
+def right(*names: str) -> dict[str, str]:
+    return dict.fromkeys(names, "r")
+
+
+def to_csv(table: Table) -> str:
+    text = io.StringIO()
+    writer = csv.DictWriter(text, list(table.header or table.records[0]), lineterminator="\n")
+    writer.writeheader()
+    writer.writerows({name: _field(value) for name, value in row.items()} for row in table.records)
+    return text.getvalue()
+
+
+def _field(value: object) -> object:
+    if isinstance(value, float):
+        return f"{value:z.12g}"
+    return as_text(value) if isinstance(value, str) else value
