@@ -1,0 +1,78 @@
+"""Finding the column that plays a role: the one the user names, or else the one so headed."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from functools import cached_property
+
+from mebp.errors import InputError, suggest
+from mebp.files.headings import Heading, read_heading
+from mebp.files.options import ReadOptions
+from mebp.files.table import Table, listed
+
+
+@dataclass(frozen=True)
+class Columns:
+    table: Table
+    options: ReadOptions
+
+    @cached_property
+    def headings(self) -> list[Heading]:
+        return [read_heading(name) for name in self.table.header or [""] * self.table.width]
+
+    @cached_property
+    def named(self) -> dict[str, int | None]:
+        """The user's choice for each role; `None` says that no column plays it."""
+        named = {role: self._index(name) for role, name in self.options.named_columns.items()}
+        taken = [column for column in named.values() if column is not None]
+        if len(set(taken)) < len(taken):
+            raise InputError("--columns gives one column two roles")
+        return named
+
+    def is_settled(self, role: str) -> bool:
+        """Whether the user has left nothing to guess about this role."""
+        return role in self.named or self.options.lists_every_column
+
+    def find(self, role: str, *also_headed: str) -> int | None:
+        """The column for `role`; failing that, one headed as any of `also_headed`."""
+        if self.is_settled(role):
+            return self.named.get(role)
+        for roles in ([role], also_headed):
+            found = [
+                column
+                for column, heading in enumerate(self.headings)
+                if heading.role in roles and column not in self.named.values()
+            ]
+            if len(found) > 1:
+                raise InputError(
+                    f"{self.labels(found)} could each be {role}; "
+                    f"choose by name or number, as in --columns {role}={found[0] + 1}"
+                )
+            if found:
+                return found[0]
+        return None
+
+    def labels(self, columns: Collection[int]) -> str:
+        return listed([self.table.label(column) for column in columns])
+
+    def unused_note(self, used: Collection[int | None]) -> list[str]:
+        unused = [column for column in range(self.table.width) if column not in used]
+        return [f"not used: {self.labels(unused)}"] if unused else []
+
+    def _index(self, name: str) -> int | None:
+        header = self.table.header or ()
+        found = [i for i, heading in enumerate(header) if heading == name] or [
+            i for i, heading in enumerate(header) if heading.casefold() == name.casefold()
+        ]
+        if len(found) > 1:
+            raise InputError(f"several columns are called {name!r}; give --columns its number")
+        if found:
+            return found[0]
+        if name.lower() == "none":
+            return None
+        if name in map(str, range(1, self.table.width + 1)):
+            return int(name) - 1
+        if header and not name.isdigit():
+            raise InputError(f"--columns: there is no column {name!r}.{suggest(name, header)}")
+        raise InputError(
+            f"--columns: there is no column {name}; they are numbered 1 to {self.table.width}"
+        )

@@ -1,0 +1,78 @@
+"""Telling whether a table holds positions, a cost matrix or links, and reading it as that."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from mebp.errors import InputError
+from mebp.files.cells import counts, is_missing, mostly_words, to_floats
+from mebp.files.headings import read_heading
+from mebp.files.links import read_links
+from mebp.files.matrix import read_matrix
+from mebp.files.network import Network
+from mebp.files.options import ReadOptions
+from mebp.files.positions import read_positions
+from mebp.files.table import Table
+
+_READERS = {"positions": read_positions, "matrix": read_matrix, "links": read_links}
+_WIDEST_BARE_POSITIONS = 4  # id x y z
+
+
+def network_from(table: Table, options: ReadOptions) -> Network:
+    if not table.rows or not table.width:
+        raise InputError("there are no rows of data")
+    network = _READERS[options.holds or _holds(table, options)](table, options)
+    return replace(network, description="; ".join([network.description, *table.notes]))
+
+
+def _holds(table: Table, options: ReadOptions) -> str:
+    if options.columns:
+        return "links" if options.named_columns.keys() & {"from", "to", "cost"} else "positions"
+    if table.header and table.rows > 1 and sorted(table.header[1:]) == sorted(table.column(0)):
+        return "matrix"
+    roles = {read_heading(name).role for name in table.header or ()}
+    if {"x", "y"} <= roles or {"lat", "lon"} <= roles:
+        return "positions"
+    if {"from", "to"} <= roles:
+        return "links"
+    if table.header is None and table.width == 3 and mostly_words(table.column(1)):
+        return "links"
+    return "matrix" if _is_matrix(table) else "positions"
+
+
+def _is_matrix(table: Table) -> bool:
+    """Judge a table by its shape, diagonal and symmetry; refuse one that could be either."""
+    nodes, first = table.rows, table.width - table.rows
+    if nodes < 2 or first not in (0, 1):
+        return False
+    diagonal = table.cells[first :: table.width + 1]
+    hollow = is_hollow(diagonal)
+    symmetric = all(table.row(i)[first:] == table.column(first + i) for i in range(nodes))
+    regular = symmetric or (nodes > 2 and len(set(diagonal)) == 1)
+    if table.header or table.width > _WIDEST_BARE_POSITIONS:
+        if hollow or regular:
+            return True
+        if table.header:
+            return False
+    elif hollow:
+        # A few points near the origin may have a zero diagonal too, but then other zeros as well.
+        costs = [table.row(i)[first + j] for i in range(nodes) for j in range(nodes) if i != j]
+        if to_floats(costs, ".").all() and (nodes > 2 or not first):
+            return True
+    elif not regular and nodes + first > 2:
+        labels = table.column(0)
+        if counts(labels) or mostly_words(labels):
+            return False
+    raise InputError(
+        f"{nodes:,} rows of {table.width:,} columns may be a cost matrix or positions; "
+        "give --holds matrix, or the columns' roles, as in --columns x,y,z"
+    )
+
+
+def is_hollow(diagonal: list[str]) -> bool:
+    """Whether every cell is zero, infinite or missing, as on a cost matrix's diagonal."""
+    values = to_floats([cell.replace(",", ".") for cell in diagonal], ".")
+    return all(
+        value in (0, np.inf) or is_missing(cell)
+        for cell, value in zip(diagonal, values, strict=True)
+    )

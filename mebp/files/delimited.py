@@ -1,0 +1,143 @@
+"""CSV, TSV and whitespace tables, with the comments, titles and empty rows that people add."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import replace
+from itertools import chain, dropwhile, islice, pairwise, takewhile
+
+from mebp.errors import InputError
+from mebp.files.cells import counts, is_number, is_word
+from mebp.files.contents import is_hollow, network_from
+from mebp.files.headings import names_network
+from mebp.files.limits import check_cells
+from mebp.files.network import Network
+from mebp.files.options import ReadOptions
+from mebp.files.splitting import find_delimiter, split_lines
+from mebp.files.table import Table, listed
+
+# A spreadsheet's #N/A or #REF! is a bad value, which must not vanish as a comment.
+_COMMENT = re.compile(r'\s*(?:"?#(?!N/A|[A-Z/0]+[!?])|%|//|```|sep=.$)')
+_HEAD_ROWS = 40  # titles and the header are looked for this far down
+_Row = tuple[int, list[str]]  # line number, cells
+
+
+def read_delimited(text: str, options: ReadOptions) -> Network:
+    lines = text.split("\n")
+    comments = {n: line for n, line in enumerate(lines, start=1) if _COMMENT.match(line)}
+    for number in comments:
+        lines[number - 1] = ""
+    sample = list(islice(filter(str.strip, lines), _HEAD_ROWS))
+    delimiter = options.delimiter or find_delimiter(_from_first_digit(sample))
+
+    rows = (row for row in split_lines(lines, delimiter) if any(row[1]))
+    head = list(islice(rows, _HEAD_ROWS))
+    if not head:
+        raise InputError("there are no rows of data")
+    titles = _count_titles([cells for _, cells in head])
+    skipped = [number for number, _ in head[:titles]] + list(comments)
+    head = head[titles:]
+    if header := _commented_header(comments, head[0], delimiter, options):
+        head.insert(0, header)
+        skipped.remove(header[0])
+
+    table = _fill(chain(_with_corner(head), rows), delimiter)
+    if _starts_with_header(table) if options.header is None else options.header:
+        table = table.with_header()
+    if skipped:
+        note = f"skipped as title or comment: line {listed([*map(str, sorted(skipped))], 5)}"
+        table = replace(table, notes=(note,))
+    return network_from(table, options)
+
+
+def _from_first_digit(lines: list[str]) -> list[str]:
+    return list(dropwhile(lambda line: not re.search(r"\d", line), lines)) or lines
+
+
+def _count_titles(rows: list[list[str]]) -> int:
+    """How many rows stand above the table. A row that may be data is never among them."""
+    width = Counter(map(len, reversed(rows))).most_common(1)[0][0]
+    for index, row in enumerate(rows):
+        if len(row) >= width and names_network(row) and not any(row[width:]):
+            return index
+        if len(row) == width and sum(map(is_number, row)) > 1:
+            break
+    titles = takewhile(lambda pair: _is_title(*pair, width), pairwise(rows))
+    return len(list(titles))
+
+
+def _is_title(row: list[str], below: list[str], width: int) -> bool:
+    filled = [cell for cell in row if cell]
+    if len(filled) == 1:
+        return is_word(filled[0])
+    is_header = names_network(row) or row[0] == below[0]  # the latter is a matrix's
+    is_prose = filled[0].endswith(":") or 2 * sum(map(is_word, filled)) > len(filled)
+    return len(row) != width and is_prose and not is_header
+
+
+def _commented_header(
+    comments: dict[int, str], first: _Row, delimiter: str, options: ReadOptions
+) -> _Row | None:
+    """The header in a comment above the data, as NumPy and gnuplot write it: ``# x y z``."""
+    if options.header is False or names_network(first[1]):
+        return None
+    for number in [number for number in comments if number < first[0]][::-1][:_HEAD_ROWS]:
+        line = comments[number].replace('"', "")
+        for text in (line.lstrip("#%/ "), line):  # in "#,x,y" the mark heads a column
+            for way in (delimiter, "space", "comma"):
+                _, cells = next(split_lines([text], way))
+                if len(cells) == len(first[1]) and names_network(cells):
+                    return number, cells
+    return None
+
+
+def _with_corner(head: list[_Row]) -> list[_Row]:
+    """Supply the empty corner that R and whitespace leave out of a labelled matrix's header."""
+    (number, first), below = head[0], [cells for _, cells in head[1:]]
+    labels = [cells[0] for cells in below]
+    if below and len(first) + 1 == len(below[0]) and labels == first[: len(labels)]:
+        return [(number, ["", *first]), *head[1:]]
+    return head
+
+
+def _fill(rows: Iterable[_Row], delimiter: str) -> Table:
+    cells: list[str] = []
+    places: list[int] = []
+    width = 0
+    for number, row in rows:
+        width = width or len(row)
+        if len(row) != width:
+            if len(row) < width or any(row[width:]):
+                raise InputError(
+                    f"line {number} has {len(row)} cells, but line {places[0]} has {width} "
+                    f"(cut at each {delimiter}; --delimiter chooses another)"
+                )
+            del row[width:]
+        cells += row
+        places.append(number)
+        check_cells(len(cells))
+    # A delimiter at the end of every line makes an empty column.
+    while width > 1 and not any(cells[width - 1 :: width]):
+        del cells[width - 1 :: width]
+        width -= 1
+    return Table(cells, width, places, delimiter=delimiter)
+
+
+def _starts_with_header(table: Table) -> bool:
+    first = table.row(0)
+    if names_network(first) or (sum(map(is_word, first)) > 1 and not any(map(is_number, first))):
+        return True
+    # What remains is a matrix whose labels are numbers.
+    if table.rows == table.width + 1 and table.width > 2:
+        return counts(first) and is_hollow(table.cells[table.width :: table.width + 1])
+    if table.rows != table.width or table.rows < 3 or first[1:] != table.column(0)[1:]:
+        return False
+    corner, *diagonal = table.cells[:: table.width + 1]
+    if any(map(is_word, first)) or (not corner and any(diagonal)):
+        return True
+    if not corner and len(set(first)) == len(first) and all(map(str.isdigit, first[1:])):
+        raise InputError(
+            f"{table.place(0)} may hold the matrix's labels or its first row of costs; "
+            "give --header or --no-header"
+        )
+    return False

@@ -1,0 +1,78 @@
+"""What a column's heading says: its role and its unit."""
+
+import re
+from typing import NamedTuple
+
+METRES = {"m": 1.0, "km": 1e3, "cm": 1e-2, "mm": 1e-3, "ft": 0.3048, "mi": 1609.344}
+_UNIT_WORDS = {unit: unit for unit in (*METRES, "deg", "rad", "db")} | {
+    **dict.fromkeys(["meter", "meters", "metre", "metres"], "m"),
+    **dict.fromkeys(["kilometers", "kilometres"], "km"),
+    **dict.fromkeys(["degree", "degrees", "dd"], "deg"),
+    "feet": "ft",
+    "miles": "mi",
+    "radians": "rad",
+    "dbm": "db",
+}
+_ROLE_WORDS = {
+    "x": "x east easting",
+    "y": "y north northing",
+    "z": "z",
+    "height": "alt altitude ele elev elevation height depth",
+    "lat": "lat latitude",
+    "lon": "lon lng long longitude",
+    "from": "from source src tx sender transmitter u i",
+    "to": "to target dst dest destination rx receiver v j",
+    "cost": "cost power weight energy",
+    "loss": "loss pathloss attenuation",
+    "gain": "gain rssi rss",
+}
+_ROLES = {word: role for role, words in _ROLE_WORDS.items() for word in words.split()}
+_PLACE_WORDS = "coordinates|coordinate|coords|coord|position|pos|location|loc"
+_FILLER = re.compile(f"{_PLACE_WORDS}|axis|node|id|gps|geo|wgs84|utm|decimal|in|path|link|mean|avg")
+_JOINED = re.compile(f"(?:{_PLACE_WORDS})([xyz])|([xyz])(?:{_PLACE_WORDS})")
+_ID_WORDS = ("id", "node", "name", "label", "mac", "eui", "address", "sensor", "site", "station")
+
+
+class Heading(NamedTuple):
+    role: str | None
+    unit: str | None
+
+
+def read_heading(name: str) -> Heading:
+    """
+    >>> read_heading("X_location (km)"), read_heading("x_velocity")
+    (Heading(role='x', unit='km'), Heading(role=None, unit=None))
+    """
+    unit = next((_UNIT_WORDS[word] for word in _words(name) if word in _UNIT_WORDS), None)
+    words = [
+        word
+        for word in _words(re.split(r"[(\[]", name)[0])
+        if word not in _UNIT_WORDS and not _FILLER.fullmatch(word)
+    ]
+    if words == ["tx", "power"]:
+        words = ["power"]
+    if len(words) != 1:
+        return Heading(None, unit)
+    joined = _JOINED.fullmatch(words[0])
+    return Heading(joined[1] or joined[2] if joined else _ROLES.get(words[0]), unit)
+
+
+def id_rank(name: str) -> int | None:
+    """How well the heading fits a column of node ids: 0 is best, `None` is not at all."""
+    words = _words(name)
+    if words in (["id"], ["node", "id"], ["nodeid"], ["node"]):
+        return 0
+    if words and words[-1] in _ID_WORDS:
+        return 1 + _ID_WORDS.index(words[-1])
+    return None
+
+
+def names_network(header: list[str]) -> bool:
+    """Whether the row is the header of positions or of links."""
+    roles = {read_heading(name).role for name in header}
+    return any(pair <= roles for pair in ({"x", "y"}, {"lat", "lon"}, {"from", "to"}))
+
+
+def _words(name: str) -> list[str]:
+    name = name.replace("dB", " db").replace("\N{DEGREE SIGN}", " deg")
+    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())

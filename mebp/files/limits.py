@@ -1,0 +1,23 @@
+"""How much a network file may hold. Past a limit, reading stops at once."""
+
+from mebp.errors import InputError
+from mebp.limits import MAX_MATRIX_NODES, MAX_NODES
+
+MAX_TEXT_BYTES = 512 * 2**20
+MAX_BINARY_BYTES = 4 * 2**30  # room for the largest matrix
+MAX_CELLS = 40_000_000  # each is a Python string while its file is read
+MAX_NESTING = 32
+
+
+def check_nodes(nodes: int, *, matrix: bool) -> None:
+    limit, kind = (MAX_MATRIX_NODES, "link costs") if matrix else (MAX_NODES, "positions")
+    if nodes > limit:
+        raise InputError(f"{nodes:,} nodes are more than the limit of {limit:,} for {kind}")
+
+
+def check_cells(cells: int) -> None:
+    if cells > MAX_CELLS:
+        raise InputError(
+            f"the table has more than the limit of {MAX_CELLS:,} cells; "
+            "leave out unused columns, or save a large matrix as .npy"
+        )

@@ -1,0 +1,97 @@
+"""A square table of costs: row i, column j is the power that i needs to reach j."""
+
+import numpy as np
+
+from mebp.arrays import Floats
+from mebp.errors import InputError
+from mebp.files.costs import both_ways, to_power, unit_note
+from mebp.files.limits import check_nodes
+from mebp.files.network import Network
+from mebp.files.options import ReadOptions
+from mebp.files.table import Table, node_names, numbered_ids, shorten, unique_ids
+
+
+def read_matrix(table: Table, options: ReadOptions) -> Network:
+    check_nodes(table.rows, matrix=True)
+    first = table.width - table.rows  # 1 if a column of labels comes before the costs
+    if first not in (0, 1):
+        raise InputError(
+            f"a cost matrix is square, but this has {table.rows:,} rows of {table.width:,} cells"
+        )
+    ids = unique_ids(table.names(0), table.place) if first else None
+    columns = list(range(first, table.width))
+    if table.header:
+        across = unique_ids(node_names(table.header[first:], _heading), _heading)
+        ids = ids or across
+        columns = [first + index for index in _order(ids, across, table)]
+
+    values = table.numbers(columns, options, gaps=True)
+    if options.directed is None and _is_one_triangle(table, columns):
+        raise InputError(
+            "half of the matrix is blank; give --no-directed if its links work both ways, "
+            "or --directed if they do not"
+        )
+    return matrix_network(values, ids, options)
+
+
+def matrix_network(values: Floats, ids: tuple[str, ...] | None, options: ReadOptions) -> Network:
+    """The network of a square array, in which NaN is no link. The array is used up."""
+    names = ids or numbered_ids(len(values))
+
+    def error(index: int, problem: str) -> InputError:
+        sender, receiver = (shorten(names[node]) for node in divmod(index, len(names)))
+        return InputError(f"row {sender}, column {receiver} is {values.flat[index]:g}, {problem}")
+
+    np.fill_diagonal(values, np.nan)
+    if options.zero == "no-link":
+        values[values == 0] = np.nan
+    elif options.zero is None and (index := _doubtful_zero(values)) is not None:
+        raise error(index, "which may be a free link or none; give --zero free or --zero no-link")
+    matrix = to_power(values, options.db, error)
+    if options.directed is False:
+        matrix = both_ways(matrix)
+    np.fill_diagonal(matrix, 0)
+
+    kind = "symmetric" if np.array_equal(matrix, matrix.T) else "asymmetric (rows send)"
+    notes = [f"{kind} cost matrix", unit_note(options.db)]
+    if missing := np.isinf(matrix).sum():
+        notes.append(f"{missing:,} entries are no link")
+    notes.append("ids from its labels" if ids else "ids count from 0")
+    return Network(names, matrix=matrix, description="; ".join(notes))
+
+
+def _heading(index: int) -> str:
+    return f"column label {index + 1}"
+
+
+def _order(down: tuple[str, ...], across: tuple[str, ...], table: Table) -> list[int]:
+    """Where each row's node is among the columns, which need not be in the same order."""
+    position = {id_: index for index, id_ in enumerate(across)}
+    if position.keys() != set(down):
+        position = {id_.casefold(): index for id_, index in position.items()}
+        down = tuple(id_.casefold() for id_ in down)
+    order = [position.pop(id_, -1) for id_ in down]
+    if -1 in order:
+        raise table.error(order.index(-1), 0, "but no column has that label")
+    return order
+
+
+def _is_one_triangle(table: Table, columns: list[int]) -> bool:
+    filled = np.array([[cell != "" for cell in table.column(column)] for column in columns])
+    return bool(np.triu(filled, 1).any() != np.tril(filled, -1).any())
+
+
+def _doubtful_zero(values: Floats) -> int | None:
+    """The flat index of a 0 that may stand for "no link", as it does in an adjacency matrix.
+
+    It does not if the matrix has another mark for that, or if the two nodes are in one place.
+    """
+    zeros = values == 0
+    if not zeros.any() or (~np.isfinite(values)).sum() > len(values):
+        return None
+    rows = np.nan_to_num(values)
+    for node in np.flatnonzero(zeros.any(axis=1)):
+        twins = np.flatnonzero(zeros[node])
+        if (apart := twins[(rows[twins] != rows[node]).any(axis=1)]).size:
+            return int(node * len(values) + apart[0])
+    return None

@@ -1,0 +1,113 @@
+"""A network as a file gives it: nodes and their positions or costs, but no alpha or source."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
+
+from mebp.arrays import Floats
+from mebp.errors import InputError, suggest
+
+if TYPE_CHECKING:
+    from mebp.instance import Instance
+
+_MAGIC = b"mebp network 1"
+_SUGGESTED_FROM = 20_000  # ids; fuzzy matching against millions would take a minute
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Named nodes with either `points`, shape (n, 2) or (n, 3), or a cost `matrix`, (n, n)."""
+
+    ids: tuple[str, ...]
+    points: Floats | None = None
+    matrix: Floats | None = None
+    geographic: bool = False
+    """Whether the points are WGS84 Earth-centred metres."""
+    description: str = ""
+    """How the file was read, in one line."""
+
+    @property
+    def nodes(self) -> int:
+        return len(self.ids)
+
+    @property
+    def has_points(self) -> bool:
+        return self.points is not None
+
+    @cached_property
+    def digest(self) -> str:
+        """A hash of the ids and numbers, so the same however the file was saved."""
+        digest = hashlib.sha256(json.dumps(self._content()).encode())
+        digest.update(self._numbers())
+        return digest.hexdigest()
+
+    def index_of(self, source: str | None) -> int:
+        """The row of the node with this id; the first node for `None`."""
+        if source is None:
+            return 0
+        wanted = str(source).strip()
+        if wanted in self.ids:
+            return self.ids.index(wanted)
+        alike = [row for row, id_ in enumerate(self.ids) if id_.casefold() == wanted.casefold()]
+        if len(alike) == 1:
+            return alike[0]
+        hint = suggest(wanted, self.ids[:_SUGGESTED_FROM])
+        raise InputError(f"The source {wanted!r} is not one of the network's ids.{hint}")
+
+    def instance(self, alpha: float = 2.0, source: str | None = None) -> Instance:
+        """The problem of broadcasting from `source`. A cost matrix has no use for `alpha`."""
+        from mebp.instance import Instance  # brings in numba, which reading a file does not need
+
+        row = self.index_of(source)
+        if self.has_points:
+            return Instance.from_points(
+                self._values, alpha, row, ids=self.ids, geographic=self.geographic
+            )
+        return Instance.from_costs(self._values, row, ids=self.ids)
+
+    def to_bytes(self) -> bytes:
+        """The stored form: a version line, a line of JSON, then little-endian doubles by row."""
+        head = json.dumps(self._content() | {"description": self.description})
+        return b"\n".join([_MAGIC, head.encode(), self._numbers()])
+
+    @classmethod
+    def from_bytes(cls, data: bytes) -> Self:
+        """Undo `to_bytes`."""
+        if not data.startswith(_MAGIC + b"\n"):
+            raise InputError("This is not a network that this version of mebp has stored.")
+        try:
+            _, line, numbers = data.split(b"\n", 2)
+            head = json.loads(line)
+            values = np.frombuffer(numbers, "<f8").reshape(len(head["ids"]), head["columns"])
+            return cls(
+                ids=tuple(head["ids"]),
+                geographic=head["geographic"],
+                description=head["description"],
+                **{head["holds"]: values.astype(np.float64)},
+            )
+        except (ValueError, KeyError, TypeError):
+            raise InputError("The stored network is damaged.") from None
+
+    @property
+    def _values(self) -> Floats:
+        values = self.matrix if self.points is None else self.points
+        assert values is not None, "a network has points or a matrix"
+        return values
+
+    def _content(self) -> dict[str, object]:
+        return {
+            "holds": "points" if self.has_points else "matrix",
+            "columns": self._values.shape[1],
+            "geographic": self.geographic,
+            "ids": self.ids,
+        }
+
+    def _numbers(self) -> memoryview:
+        # Adding zero turns -0.0 into 0.0, which is the same position in other bytes.
+        return np.ascontiguousarray(self._values + 0.0, "<f8").data

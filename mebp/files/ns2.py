@@ -1,0 +1,51 @@
+"""The starting positions in an ns-2 scenario. The Tcl is read as text, and never run."""
+
+import re
+
+from mebp.errors import InputError
+from mebp.files.contents import network_from
+from mebp.files.network import Network
+from mebp.files.options import ReadOptions
+from mebp.files.table import Table, shorten
+
+# $node_(7) set X_ 143.4, as a command of its own: inside `$ns_ at 5.0 "..."` it is a later move.
+_POSITION = re.compile(r"\s*+\$(\S++)\s++set\s++([XYZ])_\s++(.*)", re.IGNORECASE)
+
+
+def read_ns2(text: str, options: ReadOptions) -> Network:
+    nodes: dict[str, dict[str, str]] = {}
+    places = []
+    for number, line in enumerate(text.split("\n"), start=1):
+        for command in line.partition("#")[0].partition('"')[0].split(";"):
+            if not (match := _POSITION.match(command)):
+                continue
+            name, axis, value = match[1], match[2].upper(), match[3].strip()
+            if "$" in name + value or "[" in value:
+                raise InputError(
+                    f"line {number}: the position is computed, and mebp runs no Tcl; "
+                    "write the numbers out, as setdest does"
+                )
+            if name not in nodes:
+                nodes[name] = {}
+                places.append(number)
+            if nodes[name].setdefault(axis, value) != value:
+                raise InputError(f"line {number}: {axis}_ of {shorten(name)} is set a second time")
+    if not nodes:
+        raise InputError("there is no line like `$node_(0) set X_ 150.0`")
+
+    cells = [
+        cell
+        for id_, axes in zip(_ids([*nodes]), nodes.values(), strict=True)
+        for cell in (id_, axes.get("X", ""), axes.get("Y", ""), axes.get("Z", "0"))
+    ]
+    header, notes = ("node", "X_", "Y_", "Z_"), ("ns-2 starting positions",)
+    table = Table(cells, len(header), places, "the node from line", header, notes=notes)
+    return network_from(table, ReadOptions(columns="id,x,y,z"))
+
+
+def _ids(names: list[str]) -> list[str]:
+    """The indices, if all nodes are in one Tcl array; otherwise the variables' names."""
+    array = names[0].partition("(")[0] + "("
+    if all(name.startswith(array) for name in names):
+        return [name.removeprefix(array).removesuffix(")") for name in names]
+    return names

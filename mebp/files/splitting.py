@@ -1,0 +1,87 @@
+"""Cutting lines of text into cells."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+
+from mebp.errors import InputError
+from mebp.files.cells import is_number
+
+# In order of preference: a comma may be a decimal mark, so the others are likelier delimiters.
+_CHARACTERS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ","}
+_WORD = re.compile(r'"([^"]*)"|(\S+)')
+
+
+def split_lines(lines: list[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    """Each row's line number and its cells, without their quotes and outer spaces."""
+    if delimiter == "space":
+        yield from enumerate(map(_split_words, lines), start=1)
+        return
+    reader = csv.reader(
+        (line + "\n" for line in lines), delimiter=_CHARACTERS[delimiter], skipinitialspace=True
+    )
+    number = 1
+    try:
+        for row in reader:
+            if reader.line_num > number and _swallowed_rows(row, _CHARACTERS[delimiter]):
+                raise csv.Error
+            if row and "#" in row[-1] and is_number(value := row[-1].partition(" #")[0].strip()):
+                row[-1] = value  # what follows the number is a remark
+            yield number, list(map(str.strip, row))
+            number = reader.line_num + 1
+    except csv.Error:
+        raise InputError(f"line {number}: a quote is not closed, or a cell is too long") from None
+
+
+def find_delimiter(sample: list[str]) -> str:
+    """The delimiter that cuts most lines alike and sets the most numbers free."""
+    rows = {name: _usual_rows(sample, name) for name in _CHARACTERS}
+    best = max(rows, key=lambda name: (_count_numbers(rows[name]), bool(rows[name])))
+    # "1,5 2,5" and "1 2<tab>3" come apart at their spaces, and nowhere else.
+    glued = sum(any(map(_is_two_numbers, row)) for row in rows[best])
+    if not rows[best] or (best in ("comma", "tab") and 2 * glued > len(rows[best])):
+        return "space"
+    # Tabs that line columns up leave uneven numbers of empty cells.
+    if best == "tab" and len(rows[best]) < len(words := _usual_rows(sample, "space")):
+        return "space" if _count_numbers(words) > _count_numbers(rows[best]) else best
+    return best
+
+
+def _split_words(line: str) -> list[str]:
+    if '"' not in line and "#" not in line:
+        return line.split()
+    words = []
+    for match in _WORD.finditer(line):
+        if match[0] == "#":
+            break
+        words.append(match[2] or match[1].strip())
+    return words
+
+
+def _swallowed_rows(row: list[str], delimiter: str) -> bool:
+    """Whether a cell that spans lines ran on over rows of numbers, from a stray quote."""
+    later_lines = (line for cell in row for line in cell.split("\n")[1:])
+    return any(_count_numbers([line.split(delimiter)]) > 1 for line in later_lines)
+
+
+def _usual_rows(sample: list[str], delimiter: str) -> list[list[str]]:
+    """The rows of the commonest width, if they have several cells and are half of the sample."""
+    try:
+        rows = [row for _, row in split_lines(sample, delimiter) if len(row) > 1]
+    except InputError:  # the full reading will report it, with the right line
+        rows = [line.split(_CHARACTERS[delimiter]) for line in sample]
+        rows = [row for row in rows if len(row) > 1]
+    if 2 * len(rows) < len(sample) or not rows:
+        return []
+    width = Counter(map(len, rows)).most_common(1)[0][0]
+    return [row for row in rows if len(row) == width]
+
+
+def _count_numbers(rows: Iterable[list[str]]) -> int:
+    return sum(is_number(cell) for row in rows for cell in row[:20])
+
+
+def _is_two_numbers(cell: str) -> bool:
+    words = cell.split()
+    return len(words) == 2 and all(map(is_number, words))

@@ -1,0 +1,128 @@
+"""A table of text cells that remember their place in the file. Every format is read into one."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from mebp.arrays import Floats
+from mebp.errors import InputError
+from mebp.files.cells import decimal_mark, is_missing, to_floats
+from mebp.files.options import ReadOptions
+
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
+
+
+@dataclass(frozen=True)
+class Table:
+    cells: list[str]
+    """Row after row in one list: a million lists of three would keep the garbage collector busy."""
+    width: int
+    places: Sequence[int]
+    """The number of each row's line, or whatever `unit` counts."""
+    unit: str = "line"
+    header: tuple[str, ...] | None = None
+    delimiter: str | None = None
+    """Set only for delimited text, whose numbers may be written for people."""
+    notes: tuple[str, ...] = ()
+    """What the reader decided or left out, for the network's description."""
+
+    @property
+    def rows(self) -> int:
+        return len(self.places)
+
+    def row(self, row: int) -> list[str]:
+        return self.cells[row * self.width : (row + 1) * self.width]
+
+    def column(self, column: int) -> list[str]:
+        return self.cells[column :: self.width]
+
+    def with_header(self) -> Self:
+        """The same table with its first row as the header."""
+        return replace(
+            self, header=tuple(self.row(0)), cells=self.cells[self.width :], places=self.places[1:]
+        )
+
+    def place(self, row: int) -> str:
+        return f"{self.unit} {self.places[row]}"
+
+    def label(self, column: int) -> str:
+        """What to call a column in a message."""
+        name = self.header[column] if self.header else ""
+        return shorten(name) if name else f"column {column + 1}"
+
+    def error(self, row: int, column: int, problem: str) -> InputError:
+        cell = self.cells[row * self.width + column]
+        found = f"is {shorten(cell)!r}" if cell else "is blank"
+        return InputError(f"{self.place(row)}: {self.label(column)} {found}, {problem}")
+
+    def numbers(
+        self, columns: Sequence[int], options: ReadOptions, *, gaps: bool = False
+    ) -> Floats:
+        """The columns' values, shape (rows, columns).
+
+        With `gaps`, infinity passes and a missing value is NaN; otherwise all must be finite.
+        """
+        cells = [cell for column in columns for cell in self.column(column)]
+        values = to_floats(cells, self._decimal_mark(cells, options))
+        by_row = values.reshape(len(columns), self.rows).T
+        for row, index in zip(*np.nonzero(~np.isfinite(by_row)), strict=True):
+            cell = cells[index * self.rows + row]
+            if not (gaps and (is_missing(cell) or np.isinf(by_row[row, index]))):
+                raise self.error(row, columns[index], "which is not a finite number")
+        return np.ascontiguousarray(by_row)
+
+    def names(self, column: int) -> list[str]:
+        """The column as node ids."""
+        return node_names(self.column(column), self.place)
+
+    def _decimal_mark(self, cells: list[str], options: ReadOptions) -> str | None:
+        if self.delimiter is None:
+            return None
+        if options.decimal:
+            return "," if options.decimal == "comma" else "."
+        # Spreadsheets turn to semicolons where the comma is taken for the decimal mark.
+        usual = "," if self.delimiter == "semicolon" else "."
+        return decimal_mark(cells, usual, lambda index: self.place(index % self.rows))
+
+
+def node_names(cells: Sequence[str], place: Callable[[int], str]) -> list[str]:
+    """The cells as ids, with accents in one Unicode form whichever system typed them."""
+    if "" in cells:
+        raise InputError(f"{place(cells.index(''))}: the node's id is blank")
+    text = "".join(cells)
+    if _UNPRINTABLE.search(text):
+        index = next(i for i, cell in enumerate(cells) if _UNPRINTABLE.search(cell))
+        raise InputError(f"{place(index)}: the id {cells[index]!r} holds a control character")
+    return list(cells) if text.isascii() else [unicodedata.normalize("NFC", c) for c in cells]
+
+
+def unique_ids(ids: Sequence[str], place: Callable[[int], str], hint: str = "") -> tuple[str, ...]:
+    if len(set(ids)) < len(ids):
+        first: dict[str, int] = {}
+        for index, id_ in enumerate(ids):
+            if first.setdefault(id_, index) != index:
+                raise InputError(
+                    f"{place(index)}: the id {shorten(id_)!r} is repeated "
+                    f"from {place(first[id_])}{hint}"
+                )
+    return tuple(ids)
+
+
+def numbered_ids(nodes: int) -> tuple[str, ...]:
+    """Ids for a file that gives none: the library's own numbering, from 0."""
+    return tuple(map(str, range(nodes)))
+
+
+def shorten(text: str, length: int = 40) -> str:
+    """Text from a file, made fit for a one-line message."""
+    shown = "".join(c if c.isprintable() else " " for c in text[:length])
+    return shown + "..." if len(text) > length else shown
+
+
+def listed(names: Sequence[str], most: int = 8) -> str:
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(map(shorten, names[:most])) + more
