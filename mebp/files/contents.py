@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from mebp.errors import InputError
-from mebp.files.cells import counts, is_missing, mostly_words, to_floats
+from mebp.files.cells import is_missing, mostly_words, to_floats
 from mebp.files.headings import read_heading
 from mebp.files.links import read_links
 from mebp.files.matrix import read_matrix
@@ -28,7 +28,7 @@ def network_from(table: Table, options: ReadOptions) -> Network:
 def _holds(table: Table, options: ReadOptions) -> str:
     if options.columns:
         return "links" if options.named_columns.keys() & {"from", "to", "cost"} else "positions"
-    if table.header and table.rows > 1 and sorted(table.header[1:]) == sorted(table.column(0)):
+    if _has_labels_on_two_sides(table):
         return "matrix"
     roles = {read_heading(name).role for name in table.header or ()}
     if {"x", "y"} <= roles or {"lat", "lon"} <= roles:
@@ -38,6 +38,13 @@ def _holds(table: Table, options: ReadOptions) -> str:
     if table.header is None and table.width == 3 and mostly_words(table.column(1)):
         return "links"
     return "matrix" if _is_matrix(table) else "positions"
+
+
+def _has_labels_on_two_sides(table: Table) -> bool:
+    if not table.header or not 1 < table.rows == table.width - 1:
+        return False
+    across, down = ({*map(str.casefold, side)} for side in (table.header[1:], table.column(0)))
+    return 2 * len(across & down) > table.rows  # a mistyped label is for the reader to report
 
 
 def _is_matrix(table: Table) -> bool:
@@ -59,10 +66,8 @@ def _is_matrix(table: Table) -> bool:
         costs = [table.row(i)[first + j] for i in range(nodes) for j in range(nodes) if i != j]
         if to_floats(costs, ".").all() and (nodes > 2 or not first):
             return True
-    elif not regular and nodes + first > 2:
-        labels = table.column(0)
-        if counts(labels) or mostly_words(labels):
-            return False
+    elif not regular and table.width > 2:
+        return False
     raise InputError(
         f"{nodes:,} rows of {table.width:,} columns may be a cost matrix or positions; "
         "give --holds matrix, or the columns' roles, as in --columns x,y,z"

@@ -69,7 +69,8 @@ def _count_titles(rows: list[list[str]]) -> int:
 def _is_title(row: list[str], below: list[str], width: int) -> bool:
     filled = [cell for cell in row if cell]
     if len(filled) == 1:
-        return is_word(filled[0])
+        words = re.split(r"[\s,;|]+", filled[0])  # a header may have a delimiter of its own
+        return is_word(filled[0]) and not (len(words) == width and names_network(words))
     is_header = names_network(row) or row[0] == below[0]  # the latter is a matrix's
     is_prose = filled[0].endswith(":") or 2 * sum(map(is_word, filled)) > len(filled)
     return len(row) != width and is_prose and not is_header
@@ -127,17 +128,26 @@ def _starts_with_header(table: Table) -> bool:
     first = table.row(0)
     if names_network(first) or (sum(map(is_word, first)) > 1 and not any(map(is_number, first))):
         return True
-    # What remains is a matrix whose labels are numbers.
-    if table.rows == table.width + 1 and table.width > 2:
-        return counts(first) and is_hollow(table.cells[table.width :: table.width + 1])
-    if table.rows != table.width or table.rows < 3 or first[1:] != table.column(0)[1:]:
+    return _starts_with_labels(table)
+
+
+def _starts_with_labels(table: Table) -> bool:
+    """Whether the first row labels a matrix's columns, although it has numbers in it."""
+    first = table.row(0)
+    if table.rows == table.width + 1:
+        if not (counts(first) and is_hollow(table.cells[table.width :: table.width + 1])):
+            return False
+        certain = table.width > 2
+    elif table.rows == table.width > 2 and first[1:] == table.column(0)[1:]:
+        corner, *diagonal = table.cells[:: table.width + 1]
+        certain = any(map(is_word, first)) or (not corner and any(diagonal))
+        could_be_labels = len(set(first)) == len(first) and all(map(str.isdigit, first[1:]))
+        if not certain and (corner or not could_be_labels):
+            return False  # the first row of any symmetric matrix equals its first column
+    else:
         return False
-    corner, *diagonal = table.cells[:: table.width + 1]
-    if any(map(is_word, first)) or (not corner and any(diagonal)):
+    if certain:
         return True
-    if not corner and len(set(first)) == len(first) and all(map(str.isdigit, first[1:])):
-        raise InputError(
-            f"{table.place(0)} may hold the matrix's labels or its first row of costs; "
-            "give --header or --no-header"
-        )
-    return False
+    raise InputError(
+        f"{table.place(0)} may hold a matrix's labels, or data; give --header or --no-header"
+    )

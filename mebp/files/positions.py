@@ -88,8 +88,9 @@ def _id_column(columns: Columns, axes: list[int]) -> int | None:
     if ranked:
         return min(ranked)[1]
     first = columns.table.column(0)
-    distinct_names = mostly_words(first) and len(set(first)) == len(first)
-    return 0 if 0 not in axes and (distinct_names or counts(first)) else None
+    is_index = (columns.table.header or ())[:1] == ("",)  # as pandas and R write it
+    are_names = (is_index or mostly_words(first)) and len(set(first) - {""}) == len(first)
+    return 0 if 0 not in axes and (are_names or counts(first)) else None
 
 
 def _ids(table: Table, column: int | None) -> tuple[str, ...]:

@@ -90,9 +90,8 @@ def parse_network(data: bytes, name: str, options: ReadOptions = _DEFAULTS) -> N
 def _binary_format(head: bytes, options: ReadOptions) -> str | None:
     if options.format:
         return options.format if options.format in _BINARY_FORMATS else None
-    return next(
-        (name for name, (sign, _) in _BINARY_FORMATS.items() if head.startswith(sign)), None
-    )
+    matching = (name for name, (sign, _) in _BINARY_FORMATS.items() if head.startswith(sign))
+    return next(matching, None)
 
 
 def _text_format(text: str) -> str:

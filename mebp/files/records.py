@@ -138,7 +138,7 @@ def _flat(record: dict[str, Any], prefix: str = "", depth: int = 0) -> dict[str,
     """A record's plain values, under names such as ``position.x``."""
     if depth > MAX_NESTING:
         raise InputError(_TOO_DEEP)
-    flat = {}
+    flat: dict[str, str] = {}
     for key, value in record.items():
         if isinstance(value, list) and len(value) in (2, 3) and _POSITION_KEY.fullmatch(key):
             value = dict(zip("xyz", value, strict=False))

@@ -11,6 +11,9 @@ from mebp.files.cells import is_number
 # In order of preference: a comma may be a decimal mark, so the others are likelier delimiters.
 _CHARACTERS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ","}
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
+_SPECIAL = re.compile(r'["#(\[]')
+_STUCK_NUMBERS = re.compile(r"(?<!\S)-?[\d.]++ ++-?[\d.]++(?!\S)")
+_UNIT = re.compile(r"[(\[]\D+[)\]]")
 
 
 def split_lines(lines: list[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:
@@ -38,24 +41,30 @@ def find_delimiter(sample: list[str]) -> str:
     """The delimiter that cuts most lines alike and sets the most numbers free."""
     rows = {name: _usual_rows(sample, name) for name in _CHARACTERS}
     best = max(rows, key=lambda name: (_count_numbers(rows[name]), bool(rows[name])))
-    # "1,5 2,5" and "1 2<tab>3" come apart at their spaces, and nowhere else.
-    glued = sum(any(map(_is_two_numbers, row)) for row in rows[best])
-    if not rows[best] or (best in ("comma", "tab") and 2 * glued > len(rows[best])):
+    words = _usual_rows(sample, "space")
+    if not rows[best]:
         return "space"
-    # Tabs that line columns up leave uneven numbers of empty cells.
-    if best == "tab" and len(rows[best]) < len(words := _usual_rows(sample, "space")):
-        return "space" if _count_numbers(words) > _count_numbers(rows[best]) else best
+    if best in ("comma", "tab") and _count_numbers(words) >= _count_numbers(rows[best]):
+        # Cutting "1,5 2,5" at commas leaves numbers stuck together, and cutting at tabs that
+        # line columns up leaves rows of uneven width.
+        stuck = sum(any(map(_STUCK_NUMBERS.search, row)) for row in rows[best])
+        uneven = best == "tab" and len(rows[best]) < len(words) == len(sample)
+        if 2 * stuck > len(rows[best]) or uneven:
+            return "space"
     return best
 
 
 def _split_words(line: str) -> list[str]:
-    if '"' not in line and "#" not in line:
+    if not _SPECIAL.search(line):
         return line.split()
-    words = []
+    words: list[str] = []
     for match in _WORD.finditer(line):
-        if match[0] == "#":
+        if match[0] == "#" or (match[0][0] == "#" and words and is_number(words[-1])):
             break
-        words.append(match[2] or match[1].strip())
+        if words and _UNIT.fullmatch(match[0]):  # "x (m)" is one heading
+            words[-1] += f" {match[0]}"
+        else:
+            words.append(match[2] or match[1].strip())
     return words
 
 
@@ -80,8 +89,3 @@ def _usual_rows(sample: list[str], delimiter: str) -> list[list[str]]:
 
 def _count_numbers(rows: Iterable[list[str]]) -> int:
     return sum(is_number(cell) for row in rows for cell in row[:20])
-
-
-def _is_two_numbers(cell: str) -> bool:
-    words = cell.split()
-    return len(words) == 2 and all(map(is_number, words))

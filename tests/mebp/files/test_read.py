@@ -1,0 +1,103 @@
+"""The public function, its options and limits, and the network that it reads."""
+
+import subprocess
+import sys
+
+import pytest
+
+import mebp
+from mebp.errors import InputError
+from mebp.files import limits
+from mebp.files.network import Network
+from mebp.files.options import ReadOptions
+from mebp.files.read import load_network
+
+SITES = "id,x,y\nGate,0,0\n007,3,4\n"
+
+
+def test_read_network(tmp_path):
+    (path := tmp_path / "sites.dat").write_text("Gate 0 0 9\n007 3 4 9\n")
+    instance = mebp.read_network(path, alpha=3, source="007", columns="id,x,y,_")
+    assert (instance.ids, instance.source, instance.cost(0, 1)) == (("Gate", "007"), 1, 125)
+    with pytest.raises(InputError, match="Did you mean 'columns'"):
+        mebp.read_network(path, colums="x,y")
+
+
+def test_an_unreachable_node_is_named(read):
+    with pytest.raises(InputError, match="'c', 'd' cannot be reached"):
+        read("from,to,cost\na,b,1\nc,d,1\n").instance()
+
+
+def test_the_source_is_found_by_id(read):
+    network = read(SITES)
+    assert [network.index_of(source) for source in (None, "007", " gate")] == [0, 1, 0]
+    with pytest.raises(InputError, match=r"'07' is not one of .* Did you mean '007'"):
+        network.index_of("07")
+
+
+@pytest.mark.parametrize("content", [SITES, "lat,lon\n1,2\n", ",a,b\na,0,-\nb,1,0\n"])
+def test_a_network_survives_being_stored(read, content):
+    network = read(content)
+    copy = Network.from_bytes(network.to_bytes())
+    assert (copy.digest, copy.description) == (network.digest, network.description)
+    with pytest.raises(InputError, match="damaged"):
+        Network.from_bytes(network.to_bytes()[:-8])
+
+
+def test_the_stored_form_and_digest_never_change(read):
+    stored = (
+        b'mebp network 1\n{"holds": "points", "columns": 2, "geographic": false, "ids": ["a"], '
+        b'"description": ""}\n' + bytes.fromhex("000000000000f03f 0000000000000040")
+    )
+    assert Network.from_bytes(stored).to_bytes() == stored
+    assert Network.from_bytes(stored).digest == read("id,x,y\na,1,2\n").digest
+    assert read("id,x,y\na,1,2\n").digest[:16] == "cb8f784c1911f909"
+
+
+def test_the_digest_tells_networks_apart(read):
+    contents = [SITES, SITES.replace("007", "7"), SITES.replace("4", "4.000000001")]
+    assert len({read(content).digest for content in contents}) == 3
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"format": "jsn"}, "Did you mean 'json'"),
+        ({"header": "yes"}, "true or false"),
+        ({"columns": 3}, "must be text"),
+        ({"columns": "x,y,x"}, "x twice"),
+        ({"columns": "latt=1"}, "Did you mean 'lat'"),
+        ({"encoding": "rot13"}, "Unknown encoding"),
+    ],
+)
+def test_options_check_themselves(options, message):
+    with pytest.raises(InputError, match=message):
+        ReadOptions(**options)
+
+
+def test_options_take_any_letter_case():
+    assert ReadOptions(db="Loss") == ReadOptions(db="loss")
+
+
+def test_a_huge_file_is_refused_unread(tmp_path):
+    with (path := tmp_path / "huge.csv").open("wb") as file:
+        file.truncate(limits.MAX_TEXT_BYTES + 1)
+    with pytest.raises(InputError, match="larger than the limit of 512 MiB"):
+        load_network(path)
+
+
+def test_too_many_linked_nodes_are_refused_before_the_matrix_is_made(refusal):
+    links = "".join(f"a{i},b{i},1\n" for i in range(10_001))
+    assert "20,002 nodes are more than the limit" in refusal(links)
+
+
+@pytest.mark.parametrize("content", [SITES, '[{"x": 1, "y": 2, "a": 3}, {"b": 4}]'])
+def test_too_many_cells_are_refused(refusal, monkeypatch, content):
+    monkeypatch.setattr(limits, "MAX_CELLS", 7)
+    assert "limit of 7 cells" in refusal(content)
+
+
+def test_importing_the_readers_is_light():
+    code = "import sys, mebp.files.read; print(*sys.modules)"
+    modules = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert not {"numba", "pandas", "pyarrow", "scipy"} & set(modules)
