@@ -53,24 +53,22 @@ def _savings(study: Study) -> Iterator[str]:
 def _contest(study: Study, contest: list[Comparison]) -> str:
     algorithm, baseline = study.name(contest[0].algorithm), study.name(contest[0].baseline)
     phrases = {
-        "equivalent": f"equivalent (within ±{study.margin:g} points)",
-        "better": "better",
-        "worse": "worse",
-        "inconclusive": "not shown to be either different or equivalent",
+        "equivalent": f"equivalent to {baseline} (within ±{study.margin:g} points)",
+        "better": f"better than {baseline}",
+        "worse": f"worse than {baseline}",
+        "inconclusive": f"not shown to differ from {baseline} or to equal it",
     }
     verdicts = Counter(comparison.verdict for comparison in contest).most_common()
     clauses = [phrases[verdict] + _where(times, len(contest)) for verdict, times in verdicts]
     sentence = (
-        f"In power, {algorithm} against {baseline} is {listing(clauses)}; the mean difference is "
+        f"In power, {algorithm} is {listing(clauses)}; the mean difference is "
         f"{_span((c.difference.mean for c in contest), '+z.3f')} points."
     )
     small = Counter(c.direction for c in contest if c.verdict == "equivalent" and c.direction)
     if not small:
         return sentence
     sides = [f"{side}{_where(times, len(contest))}" for side, times in small.most_common()]
-    return (
-        f"{sentence} Within the margin there is a real difference: {algorithm} is {listing(sides)}."
-    )
+    return f"{sentence} Though within the margin, {algorithm} is detectably {listing(sides)}."
 
 
 def _optimality(study: Study) -> Iterator[str]:
@@ -132,9 +130,9 @@ def _replication(study: Study) -> Iterator[str]:
         if cell.agreement == "differs"
     ]
     sentence = (
-        f"Of {count(len(judged), 'figure')} from the paper, ours are within two standard errors "
-        f"for {tally['matches']} and within three for {len(judged) - len(differing)}."
-    )
+        f"The paper is matched within two standard errors in {tally['matches']} of "
+        f"{count(len(judged), 'figure')}"
+    ) + (f", and within three in {tally['doubtful']} more." if tally["doubtful"] else ".")
     if len(differing) > _NAMED:
         differing[_NAMED - 1 :] = [f"{len(differing) - _NAMED + 1} more"]
     yield f"{sentence} Further off: {listing(differing)}." if differing else sentence

@@ -121,7 +121,8 @@ def _cell(
 ) -> Cell:
     error = None if deviation is None else deviation / math.sqrt(size)
     if not deviation or size < _FEWEST_INSTANCES:
-        return Cell(*key, size, mean, error, published, None, "too few")
+        reason = "too few" if size < _FEWEST_INSTANCES else "no spread"
+        return Cell(*key, size, mean, error, published, None, reason)
     # The paper gives no spread. If it ran the same experiment, it had ours.
     z = (mean - published) / (deviation * math.sqrt(1 / size + 1 / _PAPER_INSTANCES))
     agreement = "differs" if abs(z) > 3 else "doubtful" if abs(z) > 2 else "matches"

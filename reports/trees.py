@@ -48,12 +48,11 @@ def trees_figure(
     where = positions(instance)
     centre, extent = _frame(where)
     shape = where.aspect * extent[1] / extent[0]
-    columns = 1 if shape < 0.4 else 2 if len(trees) == 4 else min(len(trees), 3)
+    flat = shape < 0.4
+    columns = 1 if flat else 2 if len(trees) == 4 else min(len(trees), 3)
     rows = math.ceil(len(trees) / columns)
-    width = COLUMN * (2 if columns == 1 or instance.nodes > _MOST_WITH_RANGES else 1)
-    height = (width - 0.6) * shape
-    shrink = min(1, 1.2 * width / height)
-    size = max(columns * width * shrink, 1.3 * COLUMN), rows * (height * shrink + 0.8) + 0.5
+    width = COLUMN * (2 if flat or instance.nodes > _MOST_WITH_RANGES else 1)
+    size = columns * width, rows * ((width - 0.6) * shape + 0.8) + 0.5
     figure = Figure(figsize=size, layout="compressed")
 
     first = next(iter(trees.values()))
@@ -77,13 +76,14 @@ def _frame(where: Positions) -> tuple[Floats, Floats]:
     low, high = where.xy.min(axis=0), where.xy.max(axis=0)
     on_page = (high - low) * [1, where.aspect]
     longest = on_page.max() or 1
-    extent = np.maximum(on_page, 0.1 * longest) + 0.12 * longest
+    # A tall network still needs the width of its title.
+    extent = np.maximum(on_page, [0.6 * longest, 0.1 * longest]) + 0.12 * longest
     return (low + high) / 2, extent / [1, where.aspect]
 
 
 def _draw_tree(axes: Axes, instance: Instance, where: Positions, parent: Ints, first: Ints) -> None:
     xy, small = where.xy, instance.nodes <= _MOST_LABELLED
-    weight = float(np.clip(4 / instance.nodes**0.28, 0.15, 1))
+    weight = float(np.clip(4 / instance.nodes**0.28, 0.25, 1))
     changed = parent != first
     for kind, tails, chosen, width in [
         ("removed arc", first, changed & (instance.nodes <= _MOST_WITH_RANGES), weight),
@@ -110,6 +110,8 @@ def _draw_tree(axes: Axes, instance: Instance, where: Positions, parent: Ints, f
 
 def _draw_ranges(axes: Axes, xy: Floats, radii: Floats) -> None:
     sends = radii[:, 1] > 0
+    if not sends.any():
+        return
     widths, heights = 2 * radii[sends].T
     ranges = EllipseCollection(
         widths, heights, 0, units="xy", offsets=xy[sends], offset_transform=axes.transData, **_RANGE
@@ -143,6 +145,6 @@ def _add_legend(figure: Figure) -> None:
     }
     handles: list[Line2D | Patch] = [Line2D([], [], linestyle="", label="source", **_SOURCE)]
     handles += [Line2D([], [], label=kind, **_ARCS[kind]) for kind in _ARCS if kind in drawn]
-    if figure.axes[0].collections:
+    if any(axes.collections for axes in figure.axes):
         handles.append(Patch(label="transmission range", **_RANGE))
     figure.legend(handles=handles, loc="outside lower center", ncols=5, columnspacing=1)

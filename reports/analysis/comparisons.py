@@ -61,7 +61,7 @@ class Comparison:
     def note(self) -> str:
         """What the verdict alone would hide."""
         if self.verdict == "equivalent" and self.direction:
-            return f"{self.direction}, but within the margin"
+            return f"detectably {self.direction}"
         if self.ties == self.pairs:
             return "all ties"
         if self.p_holm is not None and self.p_holm < LEVEL and not self.direction:

@@ -23,14 +23,13 @@ class Mean(NamedTuple):
 
 
 class Growth(NamedTuple):
-    """Mean time as `coefficient * nodes ** exponent`, where only the nodes vary."""
+    """Mean time grows as `nodes ** exponent` across a family, in which only the nodes vary."""
 
     family: Configuration
     algorithm: str
     sizes: list[int]
     exponent: float
     standard_error: float | None
-    coefficient: float
 
 
 def means(sample: Sample) -> Iterator[Mean]:
@@ -56,5 +55,4 @@ def growth(all_means: Iterable[Mean]) -> Iterator[Growth]:
             line = stats.linregress(np.log(list(seconds)), np.log(list(seconds.values())))
             # A line through two points fits perfectly, which says nothing of its error.
             error = float(np.nan_to_num(line.stderr)) if len(seconds) > 2 else None
-            coefficient = float(np.exp(line.intercept))
-            yield Growth(family, algorithm, list(seconds), float(line.slope), error, coefficient)
+            yield Growth(family, algorithm, list(seconds), float(line.slope), error)

@@ -70,15 +70,21 @@ def samples(db: DuckDBPyConnection) -> Iterator[Sample]:
     batches = db.sql(query, params={"algorithms": algorithms}).to_arrow_reader(100_000)
     pieces = (piece for batch in batches for piece in batch.to_pandas().groupby("configuration"))
     for index, group in groupby(pieces, key=itemgetter(0)):
-        yield _sample(configurations[index], algorithms, pd.concat(rows for _, rows in group))
+        yield _sample(configurations[index], algorithms, [rows for _, rows in group])
 
 
-def _sample(configuration: Configuration, algorithms: list[str], rows: pd.DataFrame) -> Sample:
+def _sample(
+    configuration: Configuration, algorithms: list[str], pieces: list[pd.DataFrame]
+) -> Sample:
     # Sorted instances make every sum, to its last bit, independent of the order of storage.
-    instances, column = np.unique(rows["instance"], return_inverse=True)
-    present, row = np.unique(rows["algorithm"], return_inverse=True)
+    instances, present = (
+        np.sort(pd.concat(rows[key] for rows in pieces).unique())
+        for key in ("instance", "algorithm")
+    )
     columns = {name: np.full((len(present), len(instances)), np.nan) for name in _VALUES}
-    for name, array in columns.items():
-        array[row, column] = rows.pop(name)
-        array[np.isinf(array)] = np.nan
+    while pieces:  # each is freed as it is used, which lowers the peak of memory
+        rows = pieces.pop()
+        places = present.searchsorted(rows["algorithm"]), instances.searchsorted(rows["instance"])
+        for name, array in columns.items():
+            array[places] = rows[name]
     return Sample(configuration, [algorithms[index] for index in present], columns)

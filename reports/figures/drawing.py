@@ -46,8 +46,8 @@ def select(study: Study, algorithms: Collection[str]) -> tuple[list[str], str]:
 
 def panels(count: int, columns: int, height: float, **sharing: Any) -> tuple[Figure, list[Axes]]:
     """A figure as wide as a column for one panel, or else as a page."""
-    columns = min(columns, count)
     rows = math.ceil(count / columns)
+    columns = math.ceil(count / rows)
     figure = Figure(figsize=(COLUMN if columns == 1 else PAGE, rows * height + 0.8))
     grid = list(figure.subplots(rows, columns, squeeze=False, **sharing).flat)
     for spare in grid[count:]:
@@ -58,8 +58,9 @@ def panels(count: int, columns: int, height: float, **sharing: Any) -> tuple[Fig
 
 def add_legend(figure: Figure, study: Study, algorithms: list[str]) -> None:
     labels = [wrapped(study.name(name), 34) for name in algorithms]
-    entry_width = 0.5 + 0.06 * min(max(map(len, labels)), 34)
-    rows = math.ceil(len(labels) / max(1, int(1.15 * figure.get_figwidth() / entry_width)))
+    widths = [0.35 + 0.062 * min(len(label), 34) for label in labels]  # in inches, roughly
+    room = figure.get_figwidth()
+    rows = 1 if sum(widths) <= room else math.ceil(len(labels) / max(1, room // max(widths)))
     figure.set_figheight(figure.get_figheight() + 0.17 * (rows - 1))
     figure.legend(
         [Line2D([], [], **look(study, name)) for name in algorithms],

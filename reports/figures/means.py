@@ -79,7 +79,11 @@ def time(study: Study) -> Drawing | None:
     low, high = plot.figure.axes[0].get_ylim()
     plot.figure.axes[0].set_ylim(low, high * (high / low) ** 0.15)  # room for the exponents
     plain_log_ticks(plot.figure.axes[0].yaxis)
-    fitted = " The numbers are the exponents b of fits a·nodes^b." if study.growth else ""
+    fitted = (
+        " The numbers are the slopes of fitted lines: the exponents of growth."
+        if study.growth
+        else ""
+    )
     return Drawing(
         plot.figure,
         f"Time for the steps that a name spells out: a search alone leaves out BIP's. {_BARS}"

@@ -30,7 +30,8 @@ def power_comparisons(study: Study) -> Table:
         "Power, pair by pair",
         "Algorithm minus baseline on the same instances, in points of BIP's power: negative is "
         "better. r is the rank-biserial correlation. Equivalent means that the mean difference is "
-        f"shown to be within ±{study.margin:g}. A search's gain over its own start is not tested.",
+        f"shown to be within ±{study.margin:g}; it may be detectable all the same. A search's gain "
+        "over its own start is not tested.",
         _COLUMNS,
         [Row(study.label(c.configuration), _cells(study, c)) for c in chosen],
         [_record(comparison) for comparison in chosen],

@@ -65,7 +65,7 @@ class Folder:
 
     def _append(self, table, algorithm, columns):
         row = PAPER | {"seed": 1, "algorithm": algorithm} | columns
-        series = "/".join(str(row.get(key)) for key in (*schema.AXES, "network", "seed"))
+        series = "/".join(str(row.get(key, "")) for key in (*schema.AXES, "network", "seed"))
         ids = {"series_id": series, "instance_id": f"{series}/{row['replicate']:06}"}
         self.rows[table].append(row | ids)
 

@@ -22,7 +22,8 @@ def test_a_difference_is_measured_in_the_errors_of_both_samples(folder, z, agree
 
 @pytest.mark.parametrize("power", [[90.0], [90.0, 90.1], [90.0] * 20])
 def test_no_judgement_without_a_usable_spread(folder, printed, power):
-    assert "too few" in printed(table2(folder.add("bus", power).db))
+    reason = "too few" if len(power) < 10 else "no spread"
+    assert reason in printed(table2(folder.add("bus", power).db))
 
 
 @pytest.mark.parametrize(

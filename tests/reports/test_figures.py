@@ -1,0 +1,58 @@
+from itertools import product
+
+import pytest
+
+from reports.analysis.study import analyse
+from reports.figures import FIGURES
+
+
+def drawn(folder, name):
+    return FIGURES[name](analyse(folder.db, margin=0.1))
+
+
+def test_a_grid_has_a_row_for_each_layout_and_a_column_for_each_alpha(folder):
+    for layout, nodes, alpha in product(["disc", "grid"], [10, 100], [2.0, 4.0]):
+        folder.add("bus", [100 - alpha], layout=layout, nodes=nodes, alpha=alpha)
+    grid = drawn(folder, "power").figure.axes
+    titles = ["disc, alpha 2", "disc, alpha 4", "grid, alpha 2", "grid, alpha 4"]
+    assert [axes.get_title() for axes in grid] == titles
+    assert grid[3].get_subplotspec().get_geometry()[:2] == (2, 2)
+    assert grid[3].lines[0].get_xydata().ravel() == pytest.approx([10, 4, 100, 4])
+
+
+@pytest.mark.parametrize(
+    ("axis", "values"), [("alpha", [2.0, 4.0]), ("layout", ["disc", "grid"]), ("jitter", [0, 0.5])]
+)
+def test_at_one_size_the_x_axis_is_whatever_varies(folder, axis, values):
+    for value in values:
+        folder.add("bus", [94.0], **{axis: value})
+    (axes,) = drawn(folder, "power").figure.axes
+    assert axes.get_xlabel() == axis
+    assert len(axes.get_xticks()) == 2
+
+
+def test_a_caption_owns_up_to_what_is_left_out(folder):
+    for number, nodes in product(range(30), [10, 20]):
+        folder.add(f"mine{number}", [94.0], nodes=nodes, alpha=2.0 + number)
+    figure, caption = drawn(folder, "power")
+    assert len(figure.axes) == 24
+    assert "24 of 30 panels" in caption
+    assert "Of 30 algorithms, the 8 best" in caption
+
+
+def test_an_algorithm_keeps_its_own_colour_in_every_figure(folder):
+    study = analyse(folder.add_searches().add("mine", [90.0] * 30).add("mst", [110.0] * 30).db, 0.1)
+    keys = set()
+    for name in ("power", "rounds", "time", "power_profile", "time_profile"):
+        (legend,) = FIGURES[name](study).figure.legends
+        entries = zip(legend.texts, legend.legend_handles, strict=True)
+        keys |= {(text.get_text(), handle.get_color()) for text, handle in entries}
+    assert len(keys) == len({colour for _, colour in keys}) == 6
+
+
+def test_time_has_log_axes_and_exponents(folder):
+    for nodes in (10, 100):
+        folder.add("bus", [94.0], nodes=nodes, seconds=nodes**1.25)
+    (axes,) = drawn(folder, "time").figure.axes
+    assert (axes.get_xscale(), axes.get_yscale()) == ("log", "log")
+    assert [text.get_text() for text in axes.get_legend().texts] == ["1.25"]

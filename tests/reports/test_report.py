@@ -1,0 +1,162 @@
+import csv
+import re
+import subprocess
+from datetime import datetime
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+import mebp
+from reports.figures import FIGURES
+from reports.report import Example, write_report
+from reports.tables import TABLES
+
+#: Means something to HTML, LaTeX, Matplotlib and spreadsheets, and to us nothing.
+ODD = r"=<i>$\x$&_%#{^~é网"
+RUN = {
+    "run_id": "r1",
+    "started": datetime(2020, 1, 2),
+    "versions": '{"numpy": "2.0"}',
+    "experiment": f"name = '{ODD}'",
+}
+
+
+def write_everything(folder, out):
+    """A report that has every table and figure."""
+    network = mebp.Instance.from_points([[0, 0], [2, 0], [3, 1], [-4, 0]])
+    example = Example(network, {ODD: mebp.bip(network)}, ODD)
+    return write_report(folder.db, out, title=ODD, where=ODD, example=example)
+
+
+@pytest.fixture(scope="module")
+def full(new_folder):
+    folder = new_folder().add_searches(12, nodes=1000).add_searches(12, nodes=20)
+    folder.add(ODD, [90.0] * 9, nodes=20).fail(ODD, 9, nodes=20, message=ODD).plan(
+        ODD, 12, nodes=20
+    )
+    folder.add("optimal", [80.0] * 12, nodes=20, lower_bound=70, proven=False)
+    folder.add("[bip]", [100.0], layout="file", network=ODD, alpha=None, nodes=5)
+    folder.rows["runs"].append(RUN)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def report(full, tmp_path_factory):
+    return write_everything(full, tmp_path_factory.mktemp("report")).parent
+
+
+def contents(out):
+    return {str(path.relative_to(out)): path.read_bytes() for path in out.rglob("*.*")}
+
+
+def rows_of(path):
+    return list(csv.DictReader(path.read_text(encoding="utf-8").splitlines()))
+
+
+def test_every_figure_and_table_comes_in_two_formats(report):
+    figures = {f"figures/{name}.{suffix}" for name in FIGURES for suffix in ("png", "pdf")}
+    tables = {f"tables/{name}.{suffix}" for name in TABLES for suffix in ("csv", "tex")}
+    assert set(contents(report)) == {"index.html", *figures, *tables}
+
+
+def test_the_same_rows_in_another_order_give_the_same_bytes(full, report, tmp_path):
+    full.rows["results"].reverse()
+    write_everything(full, tmp_path)
+    again = contents(tmp_path)
+    assert [name for name, data in contents(report).items() if again[name] != data] == []
+
+
+def test_comparisons_csv(report):
+    rows = rows_of(report / "tables/comparisons.csv")
+    wanted = {"nodes": "1000", "metric": "relative_power", "algorithm": "bus", "baseline": "sweep"}
+    (row,) = (row for row in rows if wanted.items() <= row.items())
+    assert float(row["ci_low"]) < float(row["mean_difference"]) < float(row["ci_high"]) < 0
+    assert 0 < float(row["p_holm"]) < 0.05
+    assert (row["pairs"], row["verdict"]) == ("12", "equivalent")
+    assert f"'{ODD}" in {row["algorithm"] for row in rows}
+
+
+def test_the_latex_compiles_and_prints_names(report, tmp_path, program):
+    inputs = "".join(rf"\input{{{path}}}\clearpage" for path in report.glob("tables/*.tex"))
+    preamble = r"\documentclass{article}\usepackage{booktabs,longtable}"
+    (tmp_path / "all.tex").write_text(rf"{preamble}\begin{{document}}{inputs}\end{{document}}")
+    command = [program("pdflatex"), "-halt-on-error", "-interaction=nonstopmode", "all.tex"]
+    typeset = subprocess.run(command, cwd=tmp_path, capture_output=True)
+    assert typeset.returncode == 0, typeset.stdout[-1000:]
+    text = subprocess.check_output([program("pdftotext"), tmp_path / "all.pdf", "-"], text=True)
+    assert r"=<i>$\x$&" in text
+    assert "[bip]" in text
+
+
+def test_the_page_stands_alone_in_a_browser(report, tmp_path, program):
+    alone = tmp_path / "index.html"
+    alone.write_bytes((report / "index.html").read_bytes())
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=program("chromium"))
+        page = browser.new_page(offline=True, viewport={"width": 400, "height": 800})
+        events = []
+        page.on("request", lambda request: events.append(request.url))
+        page.on("console", lambda message: events.append(message.text))
+        page.goto(alone.as_uri())
+
+        assert events == [alone.as_uri()]
+        assert page.inner_text("h1") == ODD
+        assert "1 failed and 2 missing" in page.inner_text("#findings .warning")
+        assert "did not finish" in page.inner_text("#provenance")
+        assert page.locator("i:not(#methods i)").count() == 0
+        assert page.evaluate("[...document.images].filter(i => i.naturalWidth).length") == len(
+            FIGURES
+        )
+        assert page.evaluate("document.documentElement.scrollWidth") <= 400
+        links = page.eval_on_selector_all("main a", "all => all.map(a => a.getAttribute('href'))")
+    assert set(links) == set(contents(report)) - {"index.html"}
+
+
+SPARSE = {
+    "nothing": lambda folder: folder,
+    "not started": lambda folder: folder.plan("bus", 5),
+    "only failures": lambda folder: folder.fail("bip", 0).fail("bus", 0).fail("sweep", 0),
+    "one instance": lambda folder: folder.add_searches(1),
+    "one algorithm": lambda folder: folder.add("bip", [100.0] * 3),
+    "all ties": lambda folder: [folder.add(n, [100.0] * 6) for n in ("bip", "sweep", "bus", "x")],
+    "no power": lambda folder: [folder.add(n, [None], total_power=0, seconds=0) for n in "ab"],
+}
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("case", SPARSE)
+def test_sparse_data_gives_no_nan_and_no_certainty(folder, tmp_path, case):
+    SPARSE[case](folder)
+    page = write_report(folder.db, tmp_path, title="t")
+    for path in [page, *tmp_path.glob("tables/*")]:
+        text = re.sub(r'src="[^"]*"', "", path.read_text(encoding="utf-8"))
+        assert not re.search(r"\b(nan|NaN|inf|None)\b", text), path.name
+    assert "0" not in {row["p_holm"] for row in rows_of(tmp_path / "tables/comparisons.csv")}
+
+
+def test_only_its_own_outdated_files_are_removed(folder, tmp_path):
+    for name in ("figures/power.png", "figures/mine.png", "tables/table2.tex", "tables/mine.csv"):
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).touch()
+    write_report(folder.db, tmp_path, title="t")
+    left = {"figures/mine.png", "tables/mine.csv", "tables/comparisons.csv", "index.html"}
+    assert set(contents(tmp_path)) == left
+
+
+def test_one_figure_alone(full, report, tmp_path):
+    path = write_report(full.db, tmp_path, title="t", figure="rounds")
+    assert set(contents(tmp_path)) == {"figures/rounds.png", "figures/rounds.pdf"}
+    assert path.read_bytes() == (report / "figures/rounds.png").read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"figure": "powr"}, r"Did you mean 'power'\? Available: power, time\."),
+        ({"figure": "rounds"}, r"nothing to draw .* Available: power, time\."),
+        ({"margin": 0}, "margin must be a positive"),
+    ],
+)
+def test_bad_options(folder, tmp_path, options, message):
+    with pytest.raises(ValueError, match=message):
+        write_report(folder.add("bus", [94.0]).db, tmp_path, title="t", **options)
