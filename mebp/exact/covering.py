@@ -41,7 +41,8 @@ class CoveringProgram:
             # HiGHS refuses to run if other code has given its pool another size. Accept that
             # size: the simplex method works on one thread regardless.
             self._highs.setOptionValue("threads", 0)
-            self._highs.run()
+            if self._highs.run() == highspy.HighsStatus.kError:
+                raise RuntimeError(f"HiGHS failed with {self._highs.getModelStatus().name}.")
         solution = self._highs.getSolution()
         prices = np.maximum(solution.row_dual[self._nodes :], 0.0)
         return np.array(solution.col_value), prices / SCALED_BUDGET * self._budget

@@ -19,7 +19,7 @@ from mebp.solution import Solution
 def optimal(instance: Instance, *, time_limit: float | None = None) -> Solution:
     """The tree of least total power, or the best one found in `time_limit` seconds.
 
-    If `proven` is true, no tree is cheaper by more than one part in 10^10, and `lower_bound`
+    If `proven` is true, no tree is cheaper by more than one part in 10^12, and `lower_bound`
     equals `total_power`. Otherwise time ran out, and the optimum lies between the two.
 
     >>> tree = optimal(Instance.from_points([[0, 0], [3, 0], [0, 4], [5, 0]]))

@@ -13,7 +13,7 @@ from mebp.exact.rounding import round_to_tree
 from mebp.instance import Instance
 from mebp.solution import Solution
 
-TOLERANCE = 1e-10
+TOLERANCE = 1e-12
 """No tree is cheaper than a proven one by more than this fraction of its power."""
 
 

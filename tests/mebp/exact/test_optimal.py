@@ -38,7 +38,7 @@ def exhaustive(instance):
 
 def assert_solves(instance):
     tree = mebp.optimal(instance)
-    assert tree.total_power == pytest.approx(exhaustive(instance), rel=1e-10, abs=0)
+    assert tree.total_power == pytest.approx(exhaustive(instance), rel=1e-12, abs=0)
     assert tree.total_power == mebp.Solution.from_parents(instance, tree.parent).total_power
     assert tree.proven is True
     assert tree.lower_bound == tree.total_power
@@ -74,12 +74,12 @@ def test_the_search_alone_finds_the_optimum(kind, no_heuristic_luck):
         assert_solves(network(kind, seed, 13))
 
 
-@pytest.mark.parametrize("toll", [1e3, 1e6, 1e8])
+@pytest.mark.parametrize("toll", [1e3, 1e7, 1e10])
 def test_one_huge_cost_does_not_hide_the_small_ones(toll, no_heuristic_luck):
     for seed in range(8):
-        costs = np.random.default_rng(seed).random((11, 11))
-        costs[:, -1] = toll
-        costs[:-2, -1] = np.inf
+        costs = np.random.default_rng(seed).random((13, 13))
+        costs[:, -1] = costs[-2] = np.inf
+        costs[-2, -1] = toll  # the only way to the last node, and it reaches no other
         assert_solves(mebp.Instance.from_costs(costs))
 
 
