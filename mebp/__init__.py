@@ -28,7 +28,8 @@ if TYPE_CHECKING:
     from mebp.algorithms.baselines import mst, spt
     from mebp.algorithms.bip import bip
     from mebp.algorithms.bus import bus
-    from mebp.algorithms.sweep import sweep, sweep_critical
+    from mebp.algorithms.sweep import sweep
+    from mebp.algorithms.sweep_critical import sweep_critical
     from mebp.exact.optimal import optimal
     from mebp.files.read import read_network
     from mebp.graphs import from_networkx, to_networkx
@@ -49,6 +50,6 @@ else:
         read_network="files.read",
         spt="algorithms.baselines",
         sweep="algorithms.sweep",
-        sweep_critical="algorithms.sweep",
+        sweep_critical="algorithms.sweep_critical",
         to_networkx="graphs",
     )

@@ -10,8 +10,8 @@ def warm_up() -> None:
         mebp.Instance.from_costs([[0, 1], [1, 0]]),
     ):
         start = mebp.bip(instance)
-        check(instance, mebp.sweep(instance, start), start)
-        check(instance, mebp.bus(instance, start), start)
+        for search in (mebp.sweep, mebp.sweep_critical, mebp.bus):
+            check(instance, search(instance, start), start)
         instance.neighbours(0, 1.0)
         instance.cost(0, 1)
         mebp.Solution.from_parents(instance, start.parent)

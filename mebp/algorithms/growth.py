@@ -24,10 +24,13 @@ from mebp.structures.outside import (
     nearest_anywhere,
     nearest_listed,
 )
+from mebp.structures.rim import new_rim, next_on_rim
 
 EXTRA_POWER = 0  # offset[u] is minus u's power
 LINK_COST = 1  # offset[u] is 0
 PATH_COST = 2  # offset[u] is the cost of u's path from the source
+
+SWALLOWING = 12  # children past its horizon, after which a node probably goes on to take many
 
 
 def grow(instance: Instance, price: int, *, indexed: bool = True) -> Solution:
@@ -62,6 +65,7 @@ def _grow_by_index(index: Index, source: int, price: int) -> tuple[Ints, Floats]
     cost, pair, power = np.zeros(n), np.zeros(n, np.int64), np.zeros(n)
     offers = Offers(new_heap(cost, pair), new_heap(cost, pair), np.empty(n, np.int32), np.zeros(n))
     outside, parent = all_outside(tree), np.empty(n, np.int64)
+    rim, far_children = new_rim(tree), np.zeros(n, np.int32)
 
     parent[source] = -1
     cover(outside, tree, index.place[source])
@@ -70,7 +74,10 @@ def _grow_by_index(index: Index, source: int, price: int) -> tuple[Ints, Floats]
     while missing:
         if offers.distant.key[0] <= offers.known.key[0]:
             u = pop(offers.distant)
-            w, least = nearest_anywhere(outside, tree, u)
+            if far_children[u] < SWALLOWING:
+                w, least = nearest_anywhere(outside, tree, u)
+            else:
+                w, least = next_on_rim(rim, outside, tree, u)
             _offer(offers, tree.ids, u, w, least)
             continue
         u = pop(offers.known)
@@ -80,6 +87,7 @@ def _grow_by_index(index: Index, source: int, price: int) -> tuple[Ints, Floats]
             _charge(price, offers.offset, power, u, w, cost[u])
             cover(outside, tree, w)
             missing -= 1
+            far_children[u] += cost[u] >= index.horizon[u]
             # A crowd's first node wins every tie with the others, so they need make no offers.
             if not is_crowd(tree, tree.leaf[w]) or w == tree.begin[tree.leaf[w]]:
                 _renew(offers, outside, index, w)

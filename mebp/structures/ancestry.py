@@ -1,8 +1,8 @@
 """Ancestor tests in a tree that keeps changing.
 
 Walking to the root costs the tree's depth. But a node and one that it reaches are usually close
-in the tree too, so we walk up from both until the paths meet. The walk from the lower node
-is kept for its next test.
+in the tree too, so we walk up from both until the paths meet. The path from the lower node, the
+*focus*, is kept for its next test, until a node on it moves.
 """
 
 from typing import NamedTuple
@@ -12,35 +12,58 @@ import numpy as np
 from mebp.arrays import Ints, Nodes
 from mebp.jit import inner, kernel
 
+FOCUS, FLOOR, CLOCK, TOP, WATCHED = range(5)
+
 
 class Ancestry(NamedTuple):
-    mark: Ints  # `token` on the path walked from the node in focus; negative on other paths
-    token: Ints  # one element, new for each focus
-    top: Ints  # one element: the next node on the focus's path, or -1 past the root
+    """`state` holds the focus; the focus's mark; the next mark; the next node on its path, or -1
+    past the root; and the height up to which the path is watched."""
+
+    mark: Ints  # counts up along the focus's path; older or negative elsewhere
+    state: Ints
 
 
 @kernel
 def new_ancestry(n: int) -> Ancestry:
-    return Ancestry(np.zeros(n, np.int64), np.zeros(1, np.int64), np.zeros(1, np.int64))
+    state = np.zeros(5, np.int64)
+    state[FOCUS], state[CLOCK] = -1, 1
+    return Ancestry(np.zeros(n, np.int64), state)
 
 
 @inner
-def focus_on(ancestry: Ancestry, f: int) -> None:
-    """Begin a series of tests about `f`. Its path to the root must not change during them."""
-    ancestry.token[0] += 1
-    ancestry.top[0] = f
-
-
-@inner
-def is_above(ancestry: Ancestry, parent: Nodes, w: int) -> bool:
-    """Is `w` the node in focus, or an ancestor of it?"""
-    mark, token, mine, theirs = ancestry.mark, ancestry.token[0], ancestry.top[0], parent[w]
-    theirs_token = -(token * len(mark) + w)
-    while mine >= 0 and mark[w] != token:
-        if mark[mine] == theirs_token or (theirs >= 0 and mark[theirs] == token):
+def height_above(ancestry: Ancestry, parent: Nodes, f: int, w: int) -> int:
+    """The number of steps from `f` up to `w`, or a negative number if `w` is not on that path."""
+    mark, state = ancestry
+    if state[FOCUS] != f:
+        state[FOCUS], state[FLOOR], state[TOP], state[WATCHED] = f, state[CLOCK], f, 0
+    floor, clock, mine, theirs = state[FLOOR], state[CLOCK], state[TOP], parent[w]
+    their_mark = -(clock * len(mark) + w)
+    while mine >= 0 and mark[w] < floor:
+        if mark[mine] == their_mark or (theirs >= 0 and mark[theirs] >= floor):
             break  # The paths meet above w.
         if theirs >= 0:
-            mark[theirs], theirs = theirs_token, parent[theirs]
-        mark[mine], mine = token, parent[mine]
-    ancestry.top[0] = mine
-    return bool(mark[w] == token)
+            mark[theirs], theirs = their_mark, parent[theirs]
+        mark[mine], mine, clock = clock, parent[mine], clock + 1
+    state[CLOCK], state[TOP] = clock, mine
+    return int(mark[w] - floor) if mark[w] >= floor else -1
+
+
+@inner
+def watch(ancestry: Ancestry, parent: Nodes, height: int, span: Nodes) -> None:
+    """Raise `span` along the focus's path, to the steps from each node to the one at `height`."""
+    mark, state = ancestry
+    if height > state[WATCHED]:
+        # Overshoot, so that a long path is not walked again for each node on it.
+        state[WATCHED], x = height + height // 4, state[FOCUS]
+        for steps in range(state[WATCHED], 0, -1):
+            if x < 0:
+                break
+            if x == state[TOP]:  # A move up here must end the focus too.
+                mark[x], state[CLOCK], state[TOP] = state[CLOCK], state[CLOCK] + 1, parent[x]
+            span[x], x = max(span[x], steps), parent[x]
+
+
+@inner
+def note_move(ancestry: Ancestry, w: int) -> None:
+    if ancestry.mark[w] >= ancestry.state[FLOOR]:
+        ancestry.state[FOCUS] = -1

@@ -24,6 +24,11 @@ def new_heap(second: Floats, third: Ints) -> Heap:
 
 
 @inner
+def clear(heap: Heap) -> None:
+    heap.size[0], heap.key[0] = 0, np.inf
+
+
+@inner
 def push(heap: Heap, key: float, node: int) -> None:
     heap.size[0] += 1
     _rise(heap, heap.size[0] - 1, key, node)
@@ -35,7 +40,7 @@ def pop(heap: Heap) -> int:
     first, size = heap.node[0], heap.size[0] - 1
     heap.size[0] = size
     if not size:
-        heap.key[0] = np.inf
+        clear(heap)
         return int(first)
     # The last entry belongs near the bottom: move the hole all the way down, and rise from there.
     hole, child = 0, 1

@@ -15,7 +15,7 @@ from mebp.jit import inner, kernel
 from mebp.structures.costs import cost_at
 from mebp.structures.kdtree import LEAF_SIZE, KDTree, build_tree, is_crowd
 
-AIM = 9.0  # neighbours a node, if the density is even around its leaf
+AIM = 13.0  # neighbours a node, if the density is even around its leaf
 MOST = 28  # neighbours a node, averaged over a leaf
 CANDIDATES = 512  # nodes in and around one leaf
 

@@ -39,6 +39,11 @@ class Reach(NamedTuple):
     crowd: Nodes  # (n, 2): the range of nodes in u's crowd; empty for most
 
 
+@inner
+def shares_list(reach: Reach, u: int) -> bool:
+    return bool(reach.crowd[u, 1] and reach.power[u] == 0)
+
+
 @kernel
 def reach_of_points(index: Index, parent_by_id: Ints, room: int) -> tuple[bool, Reach]:
     """Whether the arcs fit in `room`, and if so the lists."""
@@ -56,7 +61,7 @@ def reach_of_points(index: Index, parent_by_id: Ints, room: int) -> tuple[bool, 
         begin, end = tree.begin[tree.leaf[u]], tree.end[tree.leaf[u]]
         if u == begin and is_crowd(tree, tree.leaf[u]):
             shared, used = used, _share(index, reach, begin, end, stack, used)
-        if reach.crowd[u, 1] and power[u] == 0:
+        if shares_list(reach, u):
             first[u], last[u] = shared, shared + end - begin
             continue
         first[u] = used
@@ -132,7 +137,7 @@ def _finish(reach: Reach) -> None:
     """Sort the outward lists, and turn them around into the inward ones."""
     outward, inward, n = reach.outward, reach.inward, len(reach.ids)
     for u in range(n):
-        if reach.power[u] > 0 or not reach.crowd[u, 1]:
+        if not shares_list(reach, u):
             _sort(outward, reach.ids, outward.first[u], outward.last[u])
             for arc in range(outward.first[u], outward.last[u]):
                 inward.last[outward.node[arc]] += 1
@@ -140,7 +145,7 @@ def _finish(reach: Reach) -> None:
     for w in range(n):
         inward.first[w], inward.last[w], used = used, used, used + inward.last[w]
     for u in range(n):
-        if reach.power[u] > 0 or not reach.crowd[u, 1]:
+        if not shares_list(reach, u):
             for arc in range(outward.first[u], outward.last[u]):
                 w = outward.node[arc]
                 inward.node[inward.last[w]], inward.cost[inward.last[w]] = u, outward.cost[arc]

@@ -1,0 +1,54 @@
+"""A nearest-outside search that goes on from where it stopped.
+
+One node's range can swallow most of a network, a node at a time: that is usual when alpha is below
+the dimension. A fresh search for each would walk the whole rim of that range again.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mebp.arrays import Ints
+from mebp.jit import inner, kernel
+from mebp.structures.heap import Heap, clear, new_heap, pop, push
+from mebp.structures.kdtree import KDTree, cell_cost, node_cost
+from mebp.structures.outside import Outside, is_outside
+
+
+class Rim(NamedTuple):
+    heap: Heap  # by cost from the owner: nodes, and cells under the numbers from n on
+    owner: Ints  # one element
+
+
+@kernel
+def new_rim(tree: KDTree) -> Rim:
+    entries = len(tree.ids) + len(tree.left)
+    return Rim(new_heap(np.empty(entries), np.empty(entries, np.int64)), np.full(1, -1))
+
+
+@inner
+def next_on_rim(rim: Rim, outside: Outside, tree: KDTree, u: int) -> tuple[int, float]:
+    """The nearest outside node and its cost. There must be one."""
+    heap, n = rim.heap, len(tree.ids)
+    if rim.owner[0] != u:
+        rim.owner[0] = u
+        clear(heap)
+        _enter(heap, n, 0.0, -1)
+    while heap.node[0] >= n or not is_outside(outside, heap.node[0]):
+        cell = pop(heap) - n
+        if cell < 0 or not outside.remaining[cell]:
+            continue
+        if tree.left[cell]:
+            for half in range(tree.left[cell], tree.left[cell] + 2):
+                _enter(heap, n + half, cell_cost(tree, u, half), -1)
+        else:
+            for w in range(tree.begin[cell], tree.end[cell]):
+                if is_outside(outside, w):
+                    _enter(heap, w, node_cost(tree, u, w), tree.ids[w])
+    return heap.node[0], heap.key[0]
+
+
+@inner
+def _enter(heap: Heap, entry: int, cost: float, tie: int) -> None:
+    heap.second[entry], heap.third[entry] = 0.0, tie
+    push(heap, cost, entry)
