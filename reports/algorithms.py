@@ -19,6 +19,10 @@ def is_exact(name: str) -> bool:
     return name.partition("(")[0] == "optimal"
 
 
+def is_users(name: str) -> bool:
+    return ":" in name
+
+
 def display_name(name: str, *, unproven: bool) -> str:
     """The name for readers, which must not pass off the solver's unproven trees as optima."""
     return f"{name} (not all proven)" if unproven else name

@@ -1,12 +1,10 @@
 """The report's opening sentences, computed from the data."""
 
-import math
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from reports.algorithms import is_exact
 from reports.analysis.comparisons import Comparison
-from reports.analysis.samples import contenders
 from reports.analysis.study import Study
 from reports.metrics import POWER, TIME
 from reports.wording import count, listing, number
@@ -40,7 +38,7 @@ def _savings(study: Study) -> Iterator[str]:
     power = study.means_of(POWER)
     clauses = [
         f"{_span(own, '.2f')} for {study.name(name)}"
-        for name in [name for name in study.ranking if name != "bip"][:_NAMED]
+        for name in [name for name in study.featured if name != "bip"][:_NAMED]
         if (own := [mean.estimate.mean for mean in power if mean.algorithm == name])
     ]
     if clauses:
@@ -52,23 +50,15 @@ def _savings(study: Study) -> Iterator[str]:
 
 def _contest(study: Study, contest: list[Comparison]) -> str:
     algorithm, baseline = study.name(contest[0].algorithm), study.name(contest[0].baseline)
-    phrases = {
-        "equivalent": f"equivalent to {baseline} (within ±{study.margin:g} points)",
-        "better": f"better than {baseline}",
-        "worse": f"worse than {baseline}",
-        "inconclusive": f"not shown to differ from {baseline} or to equal it",
-    }
-    verdicts = Counter(comparison.verdict for comparison in contest).most_common()
-    clauses = [phrases[verdict] + _where(times, len(contest)) for verdict, times in verdicts]
+    verdicts = _tally((comparison.verdict for comparison in contest), len(contest))
+    verdicts = verdicts.replace("equivalent", f"equivalent (within ±{study.margin:g} points)")
     sentence = (
-        f"In power, {algorithm} is {listing(clauses)}; the mean difference is "
+        f"In power, {algorithm} against {baseline} is {verdicts}, with a mean difference of "
         f"{_span((c.difference.mean for c in contest), '+z.3f')} points."
     )
-    small = Counter(c.direction for c in contest if c.verdict == "equivalent" and c.direction)
-    if not small:
-        return sentence
-    sides = [f"{side}{_where(times, len(contest))}" for side, times in small.most_common()]
-    return f"{sentence} Though within the margin, {algorithm} is detectably {listing(sides)}."
+    if small := [c.direction for c in contest if c.verdict == "equivalent" and c.direction]:
+        sentence += f" Within the margin, {algorithm} is detectably {_tally(small, len(contest))}."
+    return sentence
 
 
 def _optimality(study: Study) -> Iterator[str]:
@@ -96,27 +86,23 @@ def _optimality(study: Study) -> Iterator[str]:
 
 
 def _speed(study: Study) -> Iterator[str]:
-    rivals = set(contenders(study.algorithms))
-    timed = [c for c in study.comparisons if c.log_ratio and {c.algorithm, c.baseline} <= rivals]
+    timed = [mean for mean in study.means_of(TIME) if mean.algorithm in study.featured]
     if not timed:
         return
-    largest = max((c.configuration for c in timed), key=lambda each: each.nodes or 0)
-    times = [
-        m for m in study.means_of(TIME) if m.configuration == largest and m.algorithm in rivals
-    ]
-    fastest = min(times, key=lambda mean: mean.estimate.mean)
-    factors = sorted(
-        (math.exp(sign * c.log_ratio.mean), study.name(slower))
-        for c in timed
-        for sign, slower, faster in [(1, c.algorithm, c.baseline), (-1, c.baseline, c.algorithm)]
-        if c.log_ratio and c.configuration == largest and faster == fastest.algorithm
+    largest = max((mean.configuration for mean in timed), key=lambda each: each.nodes or 0)
+    times = {
+        mean.algorithm: mean.geometric.mean
+        for mean in timed
+        if mean.geometric and mean.configuration == largest
+    }
+    named = sorted(
+        [name for name in study.featured if name in times][:_NAMED], key=times.__getitem__
     )
-    others = [f"{name} takes {factor:,.2f} times as long" for factor, name in factors[: _NAMED - 1]]
-    first = (
-        f"At the largest size ({study.label(largest)}), {study.name(fastest.algorithm)} has the "
-        f"lowest mean time, {number(1000 * fastest.estimate.mean)} ms"
+    clauses = [f"{number(1000 * times[name])} ms for {study.name(name)}" for name in named]
+    yield (
+        f"At the largest size ({study.label(largest)}), the geometric mean time is "
+        f"{listing(clauses)}."
     )
-    yield f"{first}; {listing(others)}." if others else f"{first}."
 
 
 def _replication(study: Study) -> Iterator[str]:
@@ -129,10 +115,11 @@ def _replication(study: Study) -> Iterator[str]:
         for cell in judged
         if cell.agreement == "differs"
     ]
+    close = f", and within three in {tally['doubtful']} more" if tally["doubtful"] else ""
     sentence = (
         f"The paper is matched within two standard errors in {tally['matches']} of "
-        f"{count(len(judged), 'figure')}"
-    ) + (f", and within three in {tally['doubtful']} more." if tally["doubtful"] else ".")
+        f"{count(len(judged), 'figure')}{close}."
+    )
     if len(differing) > _NAMED:
         differing[_NAMED - 1 :] = [f"{len(differing) - _NAMED + 1} more"]
     yield f"{sentence} Further off: {listing(differing)}." if differing else sentence
@@ -143,7 +130,12 @@ def _span(values: Iterable[float], style: str) -> str:
     return " to ".join(dict.fromkeys(format(end, style) for end in (ordered[0], ordered[-1])))
 
 
-def _where(times: int, total: int) -> str:
-    if times < total:
-        return f" in {times:,} of {total:,} configurations"
-    return {1: "", 2: " in both configurations"}.get(total, f" in all {total:,} configurations")
+def _tally(outcomes: Iterable[str], total: int) -> str:
+    """Such as 'better in 5 and worse in 1 of 6 configurations'."""
+    counts = Counter(outcomes).most_common()
+    commonest, times = counts[0]
+    if times == total:
+        extent = {1: "", 2: " in both configurations"}
+        return commonest + extent.get(total, f" in all {total:,} configurations")
+    parts = [f"{outcome} in {times:,}" for outcome, times in counts]
+    return f"{listing(parts)} of {total:,} configurations"

@@ -15,7 +15,7 @@ from reports.wording import ABSENT, count, plus_minus
 _SEARCHES = ("sweep", "sweep_critical", "bus")
 _PAPER_INSTANCES = 100
 #: With fewer instances, the standard deviation is too rough a yardstick.
-_FEWEST_INSTANCES = 10
+_FEWEST_INSTANCES = 20
 
 #: By size and metric, in the order of `_SEARCHES`. The rounds are from the paper's text.
 _PUBLISHED: dict[int, dict[str, tuple[float, ...]]] = {

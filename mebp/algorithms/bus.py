@@ -15,7 +15,8 @@ from mebp.instance import Instance
 from mebp.jit import inner, kernel
 from mebp.solution import Solution
 from mebp.structures.disjoint_set import attach, find, singletons
-from mebp.structures.reach import Reach, by_id
+from mebp.structures.kdtree import by_id
+from mebp.structures.reach import Reach
 
 
 def bus(instance: Instance, start: Start) -> Solution:
@@ -64,7 +65,7 @@ def _bus(reach: Reach) -> tuple[Ints, Floats, int, int]:
             if f < 0 or fixed[f]:
                 attach(subtree, w, parent[w])
         fixed[v] = True
-    parent_by_id, power_by_id = by_id(reach, parent, power)
+    parent_by_id, power_by_id = by_id(reach.ids, parent, power)
     return parent_by_id, power_by_id, exchanges, len(order)
 
 

@@ -15,16 +15,18 @@ from mebp.solution import Solution
 from mebp.structures.costs import Costs, link_cost
 from mebp.structures.heap import Heap, new_heap, pop, push
 from mebp.structures.index import Index
-from mebp.structures.kdtree import is_crowd
+from mebp.structures.kdtree import KDTree, by_id, is_crowd
 from mebp.structures.outside import (
     Outside,
     all_outside,
+    clearance,
     cover,
     is_outside,
     nearest_anywhere,
     nearest_listed,
 )
-from mebp.structures.rim import new_rim, next_on_rim
+from mebp.structures.rim import Rim, new_rim, next_on_rim
+from mebp.structures.waiting import Waiting, first_leaf, nobody_waiting, set_least, wait
 
 EXTRA_POWER = 0  # offset[u] is minus u's power
 LINK_COST = 1  # offset[u] is 0
@@ -49,69 +51,108 @@ def _charge(price: int, offset: Floats, power: Floats, u: int, w: int, cost: flo
         offset[w] = cost + offset[u]
 
 
-class Offers(NamedTuple):
-    """Each inside node's offer: to adopt its nearest outside node, as last seen."""
+class Growth(NamedTuple):
+    """Each inside node offers to adopt its nearest outside node, or waits if that is far off."""
 
-    known: Heap
-    distant: Heap  # nodes with nothing outside in their list, by a lower bound on the price
-    target: Nodes
+    outside: Outside
+    offers: Heap  # of inside nodes, by price, then cost, then the two ids
+    target: Nodes  # whom each offer is for
+    waiting: Waiting
     offset: Floats
+    far_children: Nodes  # how many each node has past its horizon
+    rim: Rim
 
 
 @kernel
 def _grow_by_index(index: Index, source: int, price: int) -> tuple[Ints, Floats]:
-    """About n log n time. An offer can only get worse, so it is renewed when it comes first."""
     tree, n = index.tree, len(index.place)
-    cost, pair, power = np.zeros(n), np.zeros(n, np.int64), np.zeros(n)
-    offers = Offers(new_heap(cost, pair), new_heap(cost, pair), np.empty(n, np.int32), np.zeros(n))
-    outside, parent = all_outside(tree), np.empty(n, np.int64)
-    rim, far_children = new_rim(tree), np.zeros(n, np.int32)
+    growth = Growth(
+        all_outside(tree),
+        new_heap(n),
+        np.empty(n, np.int32),
+        nobody_waiting(tree),
+        np.zeros(n),
+        np.zeros(n, np.int32),
+        new_rim(tree),
+    )
+    parent, power = np.empty(n, np.int32), np.zeros(n)
+    _cover_all(growth, index, index.place[source], price, parent, power)
+    return by_id(tree.ids, parent, power)
 
+
+@inner
+def _cover_all(
+    growth: Growth, index: Index, source: int, price: int, parent: Nodes, power: Floats
+) -> None:
+    """About n log n time. An offer can only get worse, so it is renewed when it comes first."""
+    tree, offers, missing = index.tree, growth.offers, len(parent) - 1
     parent[source] = -1
-    cover(outside, tree, index.place[source])
-    _renew(offers, outside, index, index.place[source])
-    missing = n - 1
+    cover(growth.outside, tree, source)
+    if missing:
+        _offer_far(growth, tree, source)
     while missing:
-        if offers.distant.key[0] <= offers.known.key[0]:
-            u = pop(offers.distant)
-            if far_children[u] < SWALLOWING:
-                w, least = nearest_anywhere(outside, tree, u)
-            else:
-                w, least = next_on_rim(rim, outside, tree, u)
-            _offer(offers, tree.ids, u, w, least)
+        if growth.waiting.least[0] <= offers.key[0]:
+            _call_waiting(growth, tree)
             continue
-        u = pop(offers.known)
-        w = offers.target[u]
-        if is_outside(outside, w):
-            parent[tree.ids[w]] = tree.ids[u]
-            _charge(price, offers.offset, power, u, w, cost[u])
-            cover(outside, tree, w)
-            missing -= 1
-            far_children[u] += cost[u] >= index.horizon[u]
-            # A crowd's first node wins every tie with the others, so they need make no offers.
-            if not is_crowd(tree, tree.leaf[w]) or w == tree.begin[tree.leaf[w]]:
-                _renew(offers, outside, index, w)
-        _renew(offers, outside, index, u)
-
-    for u in range(n):
-        cost[tree.ids[u]] = power[u]
-    return parent, cost
+        u = pop(offers)
+        w, cost = growth.target[u], offers.second[u]
+        if is_outside(growth.outside, w):
+            parent[w], missing = u, missing - 1
+            _charge(price, growth.offset, power, u, w, cost)
+            cover(growth.outside, tree, w)
+            growth.far_children[u] += cost >= index.horizon[u]
+            if not missing:
+                break
+            _renew(growth, index, w)
+        _renew(growth, index, u)
 
 
 @inner
-def _renew(offers: Offers, outside: Outside, index: Index, u: int) -> None:
-    w, cost = nearest_listed(outside, index, u)
+def _end_of_bidders(tree: KDTree, leaf: int) -> int:
+    """A crowd's first node wins every tie with the others, so they need make no offers."""
+    return int(tree.begin[leaf] + 1 if is_crowd(tree, leaf) else tree.end[leaf])
+
+
+@inner
+def _renew(growth: Growth, index: Index, u: int) -> None:
+    if u >= _end_of_bidders(index.tree, index.tree.leaf[u]):
+        return
+    w, cost = nearest_listed(growth.outside, index, u)
+    if w < 0 and growth.rim.owner[0] == u:
+        w, cost = next_on_rim(growth.rim, growth.outside, index.tree, u)
     if w < 0:
-        push(offers.distant, cost + offers.offset[u], u)
+        wait(growth.waiting, index.tree, u, cost + growth.offset[u])
     else:
-        _offer(offers, index.tree.ids, u, w, cost)
+        _offer(growth, index.tree.ids, u, w, cost)
 
 
 @inner
-def _offer(offers: Offers, ids: Nodes, u: int, w: int, cost: float) -> None:
-    offers.target[u] = w
-    offers.known.second[u], offers.known.third[u] = cost, ids[w] * len(ids) + ids[u]
-    push(offers.known, cost + offers.offset[u], u)
+def _call_waiting(growth: Growth, tree: KDTree) -> None:
+    """In the most promising leaf, raise the bounds. Whoever may still come first makes an offer."""
+    waiting, leaf = growth.waiting, first_leaf(growth.waiting, tree)
+    due, gap, least = waiting.least[0], clearance(growth.outside, tree, leaf), np.inf
+    for u in range(tree.begin[leaf], _end_of_bidders(tree, leaf)):
+        waiting.bound[u] = max(waiting.bound[u], gap + growth.offset[u])
+        if waiting.bound[u] == due:
+            waiting.bound[u] = np.inf
+            _offer_far(growth, tree, u)
+        least = min(least, waiting.bound[u])
+    set_least(waiting, tree, leaf, least)
+
+
+@inner
+def _offer_far(growth: Growth, tree: KDTree, u: int) -> None:
+    if growth.far_children[u] < SWALLOWING:
+        w, cost = nearest_anywhere(growth.outside, tree, u)
+    else:
+        w, cost = next_on_rim(growth.rim, growth.outside, tree, u)
+    _offer(growth, tree.ids, u, w, cost)
+
+
+@inner
+def _offer(growth: Growth, ids: Nodes, u: int, w: int, cost: float) -> None:
+    growth.target[u] = w
+    push(growth.offers, u, cost + growth.offset[u], cost, ids[w] * len(ids) + ids[u])
 
 
 @kernel

@@ -9,7 +9,8 @@ from mebp.instance import Instance
 from mebp.jit import inner, kernel
 from mebp.solution import Solution
 from mebp.structures.agenda import add, take_next
-from mebp.structures.reach import Reach, by_id, shares_list
+from mebp.structures.kdtree import by_id
+from mebp.structures.reach import Reach, shares_list
 
 
 def sweep(instance: Instance, start: Start) -> Solution:
@@ -50,7 +51,7 @@ def _sweep(reach: Reach) -> tuple[Ints, Floats, int, int]:
                     continue
             if _would_save_power(tree, reach, f, losers):
                 exchanges += _adopt_all(tree, reach, f)
-    parent, power = by_id(reach, tree.parent, tree.power)
+    parent, power = by_id(reach.ids, tree.parent, tree.power)
     return parent, power, exchanges, rounds
 
 

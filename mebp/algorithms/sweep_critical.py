@@ -11,7 +11,8 @@ from mebp.instance import Instance
 from mebp.jit import inner, kernel
 from mebp.solution import Solution
 from mebp.structures.agenda import add, take_next
-from mebp.structures.reach import Reach, by_id, shares_list
+from mebp.structures.kdtree import by_id
+from mebp.structures.reach import Reach, shares_list
 
 
 def sweep_critical(instance: Instance, start: Start) -> Solution:
@@ -62,7 +63,7 @@ def _sweep_critical(reach: Reach) -> tuple[Ints, Floats, int, int]:
                     exchanges += 1
                     now = turns.end[f] - 1  # f's other arcs wait for the next round
                     break
-    parent, power = by_id(reach, tree.parent, tree.power)
+    parent, power = by_id(reach.ids, tree.parent, tree.power)
     return parent, power, exchanges, rounds
 
 

@@ -48,7 +48,7 @@ def is_missing(cell: str) -> bool:
 
 
 def is_word(cell: str) -> bool:
-    return not (is_number(cell) or is_missing(cell) or cell.lower().lstrip("-") in INFINITE)
+    return not (is_missing(cell) or is_number(cell) or cell.lower().lstrip("-") in INFINITE)
 
 
 def mostly_words(cells: Sequence[str]) -> bool:
@@ -100,6 +100,7 @@ def to_floats(cells: Sequence[str], mark: str | None) -> Floats:
     text = "".join(cells)
     if "_" not in text and _OTHER[mark or "."] not in text:  # float() would take 1_0 for 10
         plain = (cell.replace(",", ".") for cell in cells) if mark == "," else cells
+        plain = ("nan" if cell in MISSING else cell for cell in plain)
         try:
             return np.fromiter(map(float, plain), np.float64, len(cells))
         except ValueError:

@@ -33,7 +33,7 @@ def _holds(table: Table, options: ReadOptions) -> str:
     roles = {read_heading(name).role for name in table.header or ()}
     if {"x", "y"} <= roles or {"lat", "lon"} <= roles:
         return "positions"
-    if {"from", "to"} <= roles:
+    if len(roles & {"from", "to", "cost", "loss", "gain"}) > 1:
         return "links"
     if table.header is None and table.width == 3 and mostly_words(table.column(1)):
         return "links"
@@ -41,10 +41,10 @@ def _holds(table: Table, options: ReadOptions) -> str:
 
 
 def _has_labels_on_two_sides(table: Table) -> bool:
-    if not table.header or not 1 < table.rows == table.width - 1:
+    if not table.header or not 1 < table.rows < 2 * table.width:
         return False
     across, down = ({*map(str.casefold, side)} for side in (table.header[1:], table.column(0)))
-    return 2 * len(across & down) > table.rows  # a mistyped label is for the reader to report
+    return 2 * len(across & down) > table.rows  # the reader reports any that differ
 
 
 def _is_matrix(table: Table) -> bool:

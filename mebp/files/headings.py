@@ -30,7 +30,8 @@ _ROLES = {word: role for role, words in _ROLE_WORDS.items() for word in words.sp
 _PLACE_WORDS = "coordinates|coordinate|coords|coord|position|pos|location|loc"
 _FILLER = re.compile(f"{_PLACE_WORDS}|axis|node|id|gps|geo|wgs84|utm|decimal|in|path|link|mean|avg")
 _JOINED = re.compile(f"(?:{_PLACE_WORDS})([xyz])|([xyz])(?:{_PLACE_WORDS})")
-_ID_WORDS = ("id", "node", "name", "label", "mac", "eui", "address", "sensor", "site", "station")
+_ID_WORDS = ["id", "node", "name", "label", "mac", "eui", "address"]
+_ID_WORDS += ["sensor", "device", "gateway", "mote", "site", "station"]
 
 
 class Heading(NamedTuple):

@@ -27,7 +27,7 @@ def read_links(table: Table, options: ReadOptions) -> Network:
     check_nodes(len(index), matrix=True)
     senders, receivers = ends[0::2], ends[1::2]
 
-    values = table.numbers([cost], options, gaps=True)[:, 0]
+    values = table.numbers([cost], options, gaps=[cost])[:, 0]
     if "" in table.column(cost):
         raise table.error(table.column(cost).index(""), cost, "but a listed link needs a cost")
     db = options.db or _db_from_heading(columns, cost, values)
@@ -50,6 +50,8 @@ def read_links(table: Table, options: ReadOptions) -> Network:
         "each works one way" if directed else "each works both ways (--directed if not)",
         *columns.unused_note(used),
     ]
+    if (absent := np.flatnonzero(np.isinf(power))).size:
+        notes.append(f"{absent.size:,} listed as no link (first at {table.place(absent[0])})")
     matrix = matrix if directed else both_ways(matrix)
     return Network(tuple(index), matrix=matrix, description="; ".join(notes))
 

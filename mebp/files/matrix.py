@@ -25,7 +25,7 @@ def read_matrix(table: Table, options: ReadOptions) -> Network:
         ids = ids or across
         columns = [first + index for index in _order(ids, across, table)]
 
-    values = table.numbers(columns, options, gaps=True)
+    values = table.numbers(columns, options, gaps=columns)
     if options.directed is None and _is_one_triangle(table, columns):
         raise InputError(
             "half of the matrix is blank; give --no-directed if its links work both ways, "
@@ -89,9 +89,7 @@ def _doubtful_zero(values: Floats) -> int | None:
     zeros = values == 0
     if not zeros.any() or (~np.isfinite(values)).sum() > len(values):
         return None
-    rows = np.nan_to_num(values)
-    for node in np.flatnonzero(zeros.any(axis=1)):
-        twins = np.flatnonzero(zeros[node])
-        if (apart := twins[(rows[twins] != rows[node]).any(axis=1)]).size:
-            return int(node * len(values) + apart[0])
-    return None
+    # Nodes in one place have equal rows.
+    place = np.array([hash(np.nan_to_num(row).tobytes()) for row in values])
+    apart = np.flatnonzero(zeros & (place[:, None] != place))
+    return int(apart[0]) if apart.size else None

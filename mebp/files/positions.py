@@ -72,7 +72,7 @@ def _horizontal_axes(columns: Columns) -> tuple[tuple[str, str], list[int]]:
         raise InputError(
             f"found no x and y, or latitude and longitude, among "
             f"{columns.labels(range(columns.table.width))}; name them, as in --columns x=NAME,"
-            "y=NAME or --columns lat=NAME,lon=NAME (a cost matrix must be square)"
+            "y=NAME (or lat and lon; or from, to and cost for links). A cost matrix must be square"
         )
     return found.popitem()
 
@@ -119,22 +119,23 @@ def _on_plane(columns: Columns, axes: list[int]) -> _Points:
 
 def _on_globe(columns: Columns, axes: list[int]) -> _Points:
     table = columns.table
-    degrees = table.numbers(axes[:2], columns.options)
+    gaps = [] if "z" in columns.named else axes[2:]
+    values = table.numbers(axes, columns.options, gaps=gaps)
+    degrees = values[:, :2]
     for index, limit in enumerate((90, 360)):
         if columns.headings[axes[index]].unit == "rad":
             degrees[:, index] = np.degrees(degrees[:, index])
         if (beyond := np.flatnonzero(np.abs(degrees[:, index]) > limit)).size:
             raise table.error(beyond[0], axes[index], f"which is beyond {limit} degrees")
 
-    height, note = _heights(columns, axes[2]) if len(axes) == 3 else (0.0, "no altitude")
+    height, note = _heights(columns, axes[2], values[:, 2]) if axes[2:] else (0.0, "no altitude")
     summary = f"latitude and longitude from {columns.labels(axes[:2])}, as 3D Earth-centred metres"
     return earth_centred(degrees[:, 0], degrees[:, 1], height), [summary, note]
 
 
-def _heights(columns: Columns, column: int) -> tuple[Floats | float, str]:
+def _heights(columns: Columns, column: int, heights: Floats) -> tuple[Floats | float, str]:
     """Altitudes in metres. A guessed column with gaps is left out whole: 0 would be a cliff."""
     table, unit = columns.table, columns.headings[column].unit or "m"
-    heights = table.numbers([column], columns.options, gaps="z" not in columns.named)[:, 0]
     if (gaps := np.flatnonzero(~np.isfinite(heights))).size:
         return 0.0, (
             f"{table.label(column)} left out, as {gaps.size:,} nodes have none "

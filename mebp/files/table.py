@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -10,7 +10,7 @@ import numpy as np
 
 from mebp.arrays import Floats
 from mebp.errors import InputError
-from mebp.files.cells import decimal_mark, is_missing, to_floats
+from mebp.files.cells import decimal_mark, is_word, to_floats
 from mebp.files.options import ReadOptions
 
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
@@ -60,20 +60,22 @@ class Table:
         return InputError(f"{self.place(row)}: {self.label(column)} {found}, {problem}")
 
     def numbers(
-        self, columns: Sequence[int], options: ReadOptions, *, gaps: bool = False
+        self, columns: Sequence[int], options: ReadOptions, *, gaps: Collection[int] = ()
     ) -> Floats:
         """The columns' values, shape (rows, columns).
 
-        With `gaps`, infinity passes and a missing value is NaN; otherwise all must be finite.
+        All must be finite, except in the columns `gaps`, where a missing value becomes NaN.
         """
         cells = [cell for column in columns for cell in self.column(column)]
         values = to_floats(cells, self._decimal_mark(cells, options))
-        by_row = values.reshape(len(columns), self.rows).T
-        for row, index in zip(*np.nonzero(~np.isfinite(by_row)), strict=True):
-            cell = cells[index * self.rows + row]
-            if not (gaps and (is_missing(cell) or np.isinf(by_row[row, index]))):
-                raise self.error(row, columns[index], "which is not a finite number")
-        return np.ascontiguousarray(by_row)
+        faulty = ~np.isfinite(values)
+        may_have_gaps = np.isin(columns, list(gaps)).repeat(self.rows)
+        for index in np.flatnonzero(faulty & may_have_gaps).tolist():
+            faulty[index] = is_word(cells[index])
+        if faulty.any():
+            row, index = np.argwhere(faulty.reshape(len(columns), self.rows).T)[0]
+            raise self.error(row, columns[index], "but it must be a finite number")
+        return np.ascontiguousarray(values.reshape(len(columns), self.rows).T)
 
     def names(self, column: int) -> list[str]:
         """The column as node ids."""

@@ -12,15 +12,15 @@ class Heap(NamedTuple):
     key: Floats  # by place in the heap; key[0] is infinite when it is empty
     node: Nodes
     size: Ints  # one element
-    second: Floats  # by node; not to be changed while the node is in the heap
+    second: Floats  # by node
     third: Ints
 
 
 @kernel
-def new_heap(second: Floats, third: Ints) -> Heap:
-    key = np.empty(len(second) + 1)
+def new_heap(n: int) -> Heap:
+    key, node, size = np.empty(n), np.empty(n, np.int32), np.zeros(1, np.int64)
     key[0] = np.inf
-    return Heap(key, np.empty(len(key), np.int32), np.zeros(1, np.int64), second, third)
+    return Heap(key, node, size, np.empty(n), np.empty(n, np.int64))
 
 
 @inner
@@ -29,7 +29,8 @@ def clear(heap: Heap) -> None:
 
 
 @inner
-def push(heap: Heap, key: float, node: int) -> None:
+def push(heap: Heap, node: int, key: float, second: float, third: int) -> None:
+    heap.second[node], heap.third[node] = second, third
     heap.size[0] += 1
     _rise(heap, heap.size[0] - 1, key, node)
 

@@ -13,10 +13,10 @@ import numpy as np
 from mebp.arrays import Floats, Nodes
 from mebp.jit import inner, kernel
 from mebp.structures.costs import cost_at
-from mebp.structures.kdtree import LEAF_SIZE, KDTree, build_tree, is_crowd
+from mebp.structures.kdtree import LEAF_SIZE, KDTree, build_tree, is_crowd, squared_gap
 
-AIM = 13.0  # neighbours a node, if the density is even around its leaf
-MOST = 28  # neighbours a node, averaged over a leaf
+AIM = 19.0  # neighbours a node, if the density is even around its leaf
+MOST = 40  # neighbours a node, averaged over a leaf
 CANDIDATES = 512  # nodes in and around one leaf
 
 
@@ -91,10 +91,7 @@ def _gather(
     while pending:
         pending -= 1
         cell = stack[pending]
-        dx = max(tree.box[cell, 0, 0] - x1, x0 - tree.box[cell, 1, 0], 0.0)
-        dy = max(tree.box[cell, 0, 1] - y1, y0 - tree.box[cell, 1, 1], 0.0)
-        dz = max(tree.box[cell, 0, 2] - z1, z0 - tree.box[cell, 1, 2], 0.0)
-        if dx * dx + dy * dy + dz * dz >= squared_radius:
+        if squared_gap(tree, cell, leaf) >= squared_radius:
             continue
         if tree.left[cell]:
             stack[pending], stack[pending + 1] = tree.left[cell] + 1, tree.left[cell]

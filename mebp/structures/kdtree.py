@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mebp.arrays import Floats, Nodes
+from mebp.arrays import Floats, Ints, Nodes
 from mebp.jit import inner, kernel
 from mebp.structures.costs import cost_at
 
@@ -132,6 +132,16 @@ def cell_cost(tree: KDTree, u: int, cell: int) -> float:
 
 
 @inner
+def squared_gap(tree: KDTree, a: int, b: int) -> float:
+    """A lower bound on the squared distance between the nodes of two cells."""
+    box, squared = tree.box, 0.0
+    for axis in range(3):
+        gap = max(box[a, 0, axis] - box[b, 1, axis], box[b, 0, axis] - box[a, 1, axis], 0.0)
+        squared += gap * gap
+    return squared
+
+
+@inner
 def list_in_range(
     tree: KDTree, u: int, power: float, stack: Nodes, head: Nodes, cost: Floats, used: int
 ) -> int:
@@ -157,3 +167,13 @@ def in_range(tree: KDTree, u: int, power: float) -> tuple[Nodes, Floats]:
     head, cost = np.empty(len(tree.ids), np.int32), np.empty(len(tree.ids))
     used = list_in_range(tree, u, power, np.empty(len(tree.left), np.int32), head, cost, 0)
     return head[:used], cost[:used]
+
+
+@kernel
+def by_id(ids: Nodes, parent: Nodes, power: Floats) -> tuple[Ints, Floats]:
+    """A tree in spatial order, put back into the caller's numbering."""
+    parent_by_id, power_by_id = np.empty(len(parent), np.int64), np.empty(len(parent))
+    for w, u in enumerate(parent):
+        parent_by_id[ids[w]] = ids[u] if u >= 0 else -1
+        power_by_id[ids[w]] = power[w]
+    return parent_by_id, power_by_id

@@ -9,8 +9,9 @@ import numpy as np
 
 from mebp.arrays import Floats, Nodes
 from mebp.jit import inner, kernel
+from mebp.structures.costs import cost_at
 from mebp.structures.index import Index
-from mebp.structures.kdtree import KDTree, cell_cost, is_crowd, node_cost
+from mebp.structures.kdtree import KDTree, cell_cost, is_crowd, node_cost, squared_gap
 
 
 class Outside(NamedTuple):
@@ -97,3 +98,27 @@ def nearest_anywhere(outside: Outside, tree: KDTree, u: int) -> tuple[int, float
                 if cost < least or (cost == least and tree.ids[w] < tree.ids[nearest]):
                     least, nearest = cost, w
     return nearest, least
+
+
+@inner
+def clearance(outside: Outside, tree: KDTree, leaf: int) -> float:
+    """A lower bound on the cost from any node of a leaf to any outside node."""
+    if outside.remaining[leaf]:
+        return 0.0
+    # Look into the other half of each cell around the leaf, starting with the smallest.
+    stack, least, around = outside.stack, np.inf, leaf
+    while around:
+        stack[0], pending = around + (1 if around & 1 else -1), 1
+        while pending:
+            pending -= 1
+            cell = stack[pending]
+            if outside.remaining[cell] and squared_gap(tree, leaf, cell) < least:
+                if tree.left[cell]:
+                    left = tree.left[cell]
+                    nearer = squared_gap(tree, leaf, left + 1) < squared_gap(tree, leaf, left)
+                    stack[pending], stack[pending + 1] = left + 1 - nearer, left + nearer
+                    pending += 2
+                else:
+                    least = squared_gap(tree, leaf, cell)
+        around = tree.above[around]
+    return cost_at(least, tree.alpha)

@@ -166,13 +166,3 @@ def _sort(arcs: Arcs, ids: Nodes, first: int, last: int) -> None:
                 j -= gap
             head[j + gap], cost[j + gap] = w, price
         gap = max(1, (gap - 1) * 4 // 9) if gap > 1 else 0
-
-
-@kernel
-def by_id(reach: Reach, parent: Nodes, power: Floats) -> tuple[Ints, Floats]:
-    """A search's result in the caller's numbering."""
-    parent_by_id, power_by_id = np.empty(len(parent), np.int64), np.empty(len(parent))
-    for w, u in enumerate(parent):
-        parent_by_id[reach.ids[w]] = reach.ids[u] if u >= 0 else -1
-        power_by_id[reach.ids[w]] = power[w]
-    return parent_by_id, power_by_id

@@ -22,8 +22,7 @@ class Rim(NamedTuple):
 
 @kernel
 def new_rim(tree: KDTree) -> Rim:
-    entries = len(tree.ids) + len(tree.left)
-    return Rim(new_heap(np.empty(entries), np.empty(entries, np.int64)), np.full(1, -1))
+    return Rim(new_heap(len(tree.ids) + len(tree.left)), np.full(1, -1))
 
 
 @inner
@@ -33,22 +32,16 @@ def next_on_rim(rim: Rim, outside: Outside, tree: KDTree, u: int) -> tuple[int, 
     if rim.owner[0] != u:
         rim.owner[0] = u
         clear(heap)
-        _enter(heap, n, 0.0, -1)
+        push(heap, n, 0.0, 0.0, -1)
     while heap.node[0] >= n or not is_outside(outside, heap.node[0]):
         cell = pop(heap) - n
         if cell < 0 or not outside.remaining[cell]:
             continue
         if tree.left[cell]:
             for half in range(tree.left[cell], tree.left[cell] + 2):
-                _enter(heap, n + half, cell_cost(tree, u, half), -1)
+                push(heap, n + half, cell_cost(tree, u, half), 0.0, -1)
         else:
             for w in range(tree.begin[cell], tree.end[cell]):
                 if is_outside(outside, w):
-                    _enter(heap, w, node_cost(tree, u, w), tree.ids[w])
+                    push(heap, w, node_cost(tree, u, w), 0.0, tree.ids[w])
     return heap.node[0], heap.key[0]
-
-
-@inner
-def _enter(heap: Heap, entry: int, cost: float, tie: int) -> None:
-    heap.second[entry], heap.third[entry] = 0.0, tie
-    push(heap, cost, entry)

@@ -30,8 +30,8 @@ class Comparison:
     #: Instances tried in this configuration on which either of the two has no value.
     unpaired: int
     difference: Estimate
-    #: For time alone: the mean of log(algorithm / baseline).
-    log_ratio: Estimate | None
+    #: For time alone: the geometric mean of algorithm / baseline.
+    ratio: Estimate | None
     wins: int
     ties: int
     losses: int
@@ -44,7 +44,7 @@ class Comparison:
     @property
     def direction(self) -> Literal["better", "worse"] | None:
         """The side of a significant difference, provided that the mean and the ranks agree."""
-        effect = (self.log_ratio or self.difference).mean
+        effect = self.ratio.mean - 1 if self.ratio else self.difference.mean
         if self.p_holm is None or self.p_holm >= LEVEL or effect * self.rank_biserial <= 0:
             return None
         return "better" if effect < 0 else "worse"
@@ -137,7 +137,7 @@ def _compare(
         pairs=int(paired.sum()),
         unpaired=int((~paired).sum()),
         difference=inference.estimate(differences),
-        log_ratio=inference.estimate(effects) if metric == TIME else None,
+        ratio=inference.estimate(effects).exp() if metric == TIME else None,
         wins=int((effects < 0).sum()),
         ties=int((effects == 0).sum()),
         losses=int((effects > 0).sum()),

@@ -25,6 +25,13 @@ class Estimate(NamedTuple):
     low: float | None
     high: float | None
 
+    def exp(self) -> "Estimate":
+        """From the mean of logarithms, the geometric mean."""
+        mean = math.exp(self.mean)
+        if self.error is None or self.low is None or self.high is None:
+            return Estimate(mean, None, None, None)
+        return Estimate(mean, mean * self.error, math.exp(self.low), math.exp(self.high))
+
 
 class SignedRanks(NamedTuple):
     """Wilcoxon's two-sided p-value, and the matched rank-biserial correlation."""

@@ -7,10 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy import stats
 
+from mebp.arrays import Floats
 from reports.analysis.inference import Estimate, estimate
 from reports.analysis.samples import Sample
 from reports.configuration import Configuration
-from reports.metrics import METRICS, TIME
+from reports.metrics import METRICS, SHORTEST_TIME, TIME
 
 
 class Mean(NamedTuple):
@@ -20,10 +21,12 @@ class Mean(NamedTuple):
     instances: int
     estimate: Estimate
     maximum: float
+    #: For time alone. One stall of a busy machine can swamp a mean, but hardly moves this.
+    geometric: Estimate | None
 
 
 class Growth(NamedTuple):
-    """Mean time grows as `nodes ** exponent` across a family, in which only the nodes vary."""
+    """Time grows as `nodes ** exponent` across a family, in which only the nodes vary."""
 
     family: Configuration
     algorithm: str
@@ -38,7 +41,8 @@ def means(sample: Sample) -> Iterator[Mean]:
             values = sample.values(metric, algorithm)
             values = values[~np.isnan(values)]
             if len(values):
-                summary = len(values), estimate(values), float(values.max())
+                geometric = _geometric_mean(values) if metric == TIME else None
+                summary = len(values), estimate(values), float(values.max()), geometric
                 yield Mean(sample.configuration, algorithm, metric, *summary)
 
 
@@ -47,12 +51,16 @@ def growth(all_means: Iterable[Mean]) -> Iterator[Growth]:
     times: dict[tuple[Configuration, str], dict[int, float]] = defaultdict(dict)
     for mean in all_means:
         nodes = mean.configuration.nodes
-        if mean.metric == TIME and nodes and mean.estimate.mean > 0:
+        if mean.geometric and nodes:
             family = mean.configuration.without("nodes")
-            times[family, mean.algorithm][nodes] = mean.estimate.mean
+            times[family, mean.algorithm][nodes] = mean.geometric.mean
     for (family, algorithm), seconds in times.items():
         if len(seconds) > 1:
             line = stats.linregress(np.log(list(seconds)), np.log(list(seconds.values())))
             # A line through two points fits perfectly, which says nothing of its error.
             error = float(np.nan_to_num(line.stderr)) if len(seconds) > 2 else None
             yield Growth(family, algorithm, list(seconds), float(line.slope), error)
+
+
+def _geometric_mean(seconds: Floats) -> Estimate:
+    return estimate(np.log(np.maximum(seconds, SHORTEST_TIME))).exp()

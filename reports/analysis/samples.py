@@ -15,7 +15,10 @@ from reports.algorithms import in_order
 from reports.configuration import COLUMNS, Configuration
 from reports.metrics import METRICS
 
-_VALUES = (*METRICS, "total_power", "lower_bound", "proven", "failed")
+_VALUES = {
+    **dict.fromkeys((*METRICS, "total_power", "lower_bound"), "DOUBLE"),
+    **dict.fromkeys(("proven", "failed"), "FLOAT"),
+}
 _ATTEMPTS = f"""(
     SELECT *, false AS failed FROM results
     UNION ALL BY NAME
@@ -59,9 +62,9 @@ def samples(db: DuckDBPyConnection) -> Iterator[Sample]:
     # One scan serves every configuration, and only numbers leave the database.
     same = " AND ".join(f"a.{axis} IS NOT DISTINCT FROM c.{axis}" for axis in Configuration._fields)
     query = f"""
-        SELECT configuration, hash(instance_id) AS instance,
+        SELECT configuration::INT AS configuration, hash(instance_id) AS instance,
                list_position($algorithms::VARCHAR[], algorithm) - 1 AS algorithm,
-               {", ".join(f"{name}::DOUBLE AS {name}" for name in _VALUES)}
+               {", ".join(f"{name}::{kind} AS {name}" for name, kind in _VALUES.items())}
         FROM {_ATTEMPTS} a JOIN (
             SELECT *, row_number() OVER (ORDER BY {COLUMNS}) - 1 AS configuration FROM ({distinct})
         ) c ON {same}
@@ -81,7 +84,8 @@ def _sample(
         np.sort(pd.concat(rows[key] for rows in pieces).unique())
         for key in ("instance", "algorithm")
     )
-    columns = {name: np.full((len(present), len(instances)), np.nan) for name in _VALUES}
+    shape = len(present), len(instances)
+    columns = {name: np.full(shape, np.nan, pieces[0][name].dtype) for name in _VALUES}
     while pieces:  # each is freed as it is used, which lowers the peak of memory
         rows = pieces.pop()
         places = present.searchsorted(rows["algorithm"]), instances.searchsorted(rows["instance"])

@@ -3,14 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import combinations
+from itertools import combinations, islice
 from typing import Any, NamedTuple
 
 from duckdb import DuckDBPyConnection
 
 from mebp import Instance, Solution
 from reports import paper
-from reports.algorithms import display_name, in_order, is_exact
+from reports.algorithms import display_name, in_order, is_exact, is_users
 from reports.analysis import completeness
 from reports.analysis.comparisons import Comparison, Overall, comparisons, overall
 from reports.analysis.means import Growth, Mean, growth, means
@@ -67,25 +67,27 @@ class Study:
         return [mean for mean in self.means if mean.metric == metric]
 
     @cached_property
-    def ranking(self) -> list[str]:
-        """The contenders, by the share of their comparisons in which they use less power."""
-        names = contenders(self.algorithms)
-        outcomes: dict[str, list[bool]] = {name: [] for name in names}
+    def featured(self) -> list[str]:
+        """The contenders as they deserve space: users' own first, and then by wins in power."""
+        wins: dict[str, list[bool]] = {name: [] for name in contenders(self.algorithms)}
         for c in self.comparisons:
-            if c.metric == POWER and c.algorithm in outcomes and c.baseline in outcomes:
-                outcomes[c.algorithm].append(c.difference.mean <= 0)
-                outcomes[c.baseline].append(c.difference.mean >= 0)
-        return sorted(names, key=lambda name: -sum(outcomes[name]) / (len(outcomes[name]) or 1))
+            if c.metric == POWER and c.algorithm in wins and c.baseline in wins:
+                wins[c.algorithm].append(c.difference.mean <= 0)
+                wins[c.baseline].append(c.difference.mean >= 0)
+        share = {name: sum(won) / len(won) if won else 0 for name, won in wins.items()}
+        return sorted(share, key=lambda name: (not is_users(name), -share[name]))
 
     def main_contests(self) -> list[list[Comparison]]:
-        """For each pair among the three best heuristics, its power in every configuration."""
-        leaders = in_order([name for name in self.ranking if not is_exact(name)][:3])
-        power = [c for c in self.comparisons if c.metric == POWER]
+        """The three pairs of most interest, each compared on power in every configuration."""
+        heuristics = [name for name in self.featured if not is_exact(name)]
+        pairs = [{name, "bus"} for name in heuristics if is_users(name)]
+        pairs += [set(pair) for pair in combinations(in_order(heuristics[:3]), 2)]
+        tested = [c for c in self.comparisons if c.metric == POWER and c.verdict != "gain"]
         contests = (
-            [c for c in power if (c.baseline, c.algorithm) == pair]
-            for pair in combinations(leaders, 2)
+            [c for c in tested if {c.algorithm, c.baseline} == pair]
+            for pair in dict.fromkeys(map(frozenset, pairs))
         )
-        return [contest for contest in contests if contest]
+        return list(islice(filter(None, contests), 3))
 
     def name(self, algorithm: str) -> str:
         return printable(display_name(algorithm, unproven=algorithm in self._unproven))

@@ -35,12 +35,18 @@ def differences(study: Study) -> Drawing | None:
     else:
         grid[0].set_ylabel("configurations, sorted by difference")
     figure.supxlabel("difference in power (points; BIP = 100)")
-    return Drawing(
-        figure,
-        "Mean paired differences between the leading heuristics, with 95% intervals: left of zero, "
+    caption = (
+        "Mean paired differences in power, with 95% intervals: left of zero, "
         f"the first named uses less power. The band is the margin of ±{study.margin:g} points. "
-        "Filled markers are significant after Holm's correction.",
+        "Filled markers are significant after Holm's correction."
     )
+    # A few wide intervals must not squeeze the margin into a line.
+    if grid[0].viewLim.width > 25 * study.margin:
+        grid[0].set_xscale("symlog", linthresh=study.margin, linscale=0.7)
+        grid[0].xaxis.set_major_formatter("{x:,.10g}")
+        grid[0].autoscale(axis="x")
+        caption += " Outside the band the scale is logarithmic."
+    return Drawing(figure, caption)
 
 
 def _draw_contest(

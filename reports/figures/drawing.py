@@ -30,7 +30,7 @@ class Drawing(NamedTuple):
 
 def look(study: Study, algorithm: str) -> dict[str, Any]:
     """The algorithm's colour and marker, the same in all of a report's figures."""
-    others = [name for name in _by_merit(study) if name not in _RESERVED]
+    others = [name for name in _by_interest(study) if name not in _RESERVED]
     colours = _RESERVED | dict(zip(others, cycle(_OTHERS)))
     marker = _MARKERS[list(colours).index(algorithm) % len(_MARKERS)]
     return {"color": sns.color_palette("colorblind")[colours[algorithm]], "marker": marker}
@@ -38,8 +38,8 @@ def look(study: Study, algorithm: str) -> dict[str, Any]:
 
 def select(study: Study, algorithms: Collection[str]) -> tuple[list[str], str]:
     """As many of `algorithms` as colours can tell apart, and a remark if that is not all."""
-    best = [name for name in _by_merit(study) if name in algorithms][:_MOST_ALGORITHMS]
-    remark = f" Of {len(algorithms)} algorithms, the {len(best)} best in power are shown."
+    best = [name for name in _by_interest(study) if name in algorithms][:_MOST_ALGORITHMS]
+    remark = f" Of {len(algorithms)} algorithms, {len(best)} are shown: users' own, then the best."
     shown = [name for name in study.algorithms if name in best]
     return shown, remark if len(best) < len(algorithms) else ""
 
@@ -57,9 +57,10 @@ def panels(count: int, columns: int, height: float, **sharing: Any) -> tuple[Fig
 
 
 def add_legend(figure: Figure, study: Study, algorithms: list[str]) -> None:
-    labels = [wrapped(study.name(name), 34) for name in algorithms]
-    widths = [0.35 + 0.062 * min(len(label), 34) for label in labels]  # in inches, roughly
     room = figure.get_figwidth()
+    letters = 22 if room <= COLUMN else 32
+    labels = [wrapped(study.name(name), letters) for name in algorithms]
+    widths = [0.35 + 0.062 * min(len(label), letters) for label in labels]  # in inches, roughly
     rows = 1 if sum(widths) <= room else math.ceil(len(labels) / max(1, room // max(widths)))
     figure.set_figheight(figure.get_figheight() + 0.17 * (rows - 1))
     figure.legend(
@@ -76,11 +77,11 @@ def add_legend(figure: Figure, study: Study, algorithms: list[str]) -> None:
 def plain_log_ticks(axis: Axis) -> None:
     """Label a log axis with ordinary numbers, and more than once even within a decade."""
     low, high = axis.get_view_interval()
-    steps = (1,) if high > 200 * low else (1, 2, 5) if high > 5 * low else range(1, 10)
+    steps = (1,) if high > 50 * low else (1, 2, 5) if high > 5 * low else range(1, 10)
     axis.set_major_locator(LogLocator(subs=steps, numticks=12))
     axis.set_minor_locator(NullLocator())
     axis.set_major_formatter("{x:,.10g}")
 
 
-def _by_merit(study: Study) -> list[str]:
-    return list(dict.fromkeys([*study.ranking, *study.algorithms]))
+def _by_interest(study: Study) -> list[str]:
+    return list(dict.fromkeys([*study.featured, *study.algorithms]))

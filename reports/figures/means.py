@@ -11,7 +11,7 @@ from reports.analysis.study import Study
 from reports.configuration import Configuration
 from reports.figures.drawing import Drawing, look, plain_log_ticks
 from reports.figures.facets import Point, facets
-from reports.metrics import POWER, TIME
+from reports.metrics import POWER
 
 _BARS = "Means with 95% intervals, set slightly apart sideways."
 _COMPACT: dict[str, Any] = {
@@ -56,14 +56,10 @@ def rounds(study: Study) -> Drawing | None:
 
 
 def time(study: Study) -> Drawing | None:
-    timed = [mean for mean in study.means_of(TIME) if mean.estimate.mean > 0]
+    timed = [mean._replace(estimate=mean.geometric) for mean in study.means if mean.geometric]
     if not timed:
         return None
-    points = {
-        # An interval that reaches zero has no end on a log axis.
-        key: point._replace(low=max(point.low, point.value / 10))
-        for key, point in _points(timed, lambda value, _: 1000 * value).items()
-    }
+    points = _points(timed, lambda value, _: 1000 * value)
     plot = facets(study, points, "time (ms)")
     plot.figure.axes[0].set_yscale("log")
     for family, axes in plot.panels.items():
@@ -86,8 +82,8 @@ def time(study: Study) -> Drawing | None:
     )
     return Drawing(
         plot.figure,
-        f"Time for the steps that a name spells out: a search alone leaves out BIP's. {_BARS}"
-        f"{fitted}{plot.remark}",
+        f"Time for the steps that a name spells out: a search alone leaves out BIP's. Geometric "
+        f"means with 95% intervals.{fitted}{plot.remark}",
     )
 
 
@@ -116,8 +112,16 @@ def _effort(study: Study, metric: str, label: str, scale: _Scale) -> Drawing | N
     searches = {mean.algorithm for mean in means if mean.maximum > 0}
     if not searches:
         return None
-    plot = facets(study, _points([m for m in means if m.algorithm in searches], scale), label)
-    plot.figure.axes[0].set_ylim(0, 1.05 * plot.figure.axes[0].get_ylim()[1])
+    points = _points([mean for mean in means if mean.algorithm in searches], scale)
+    plot = facets(study, points, label)
+    axes = plot.figure.axes[0]
+    values = [point.value for point in points.values() if point.value > 0]
+    if max(values) > 20 * min(values):
+        axes.set_yscale("log")
+        axes.set_ylim(min(values) / 1.5, max(values) * 2)
+        plain_log_ticks(axes.yaxis)
+    else:
+        axes.set_ylim(0, 1.05 * axes.get_ylim()[1])
     return Drawing(plot.figure, f"{label.capitalize()}. {_BARS}{plot.remark}")
 
 

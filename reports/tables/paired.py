@@ -1,9 +1,6 @@
 """Tables of algorithms against each other."""
 
-import math
-
 from reports.analysis.comparisons import Comparison
-from reports.analysis.inference import Estimate
 from reports.analysis.study import Record, Study
 from reports.configuration import Configuration
 from reports.metrics import METRICS, POWER
@@ -78,13 +75,13 @@ def friedman(study: Study) -> Table:
 
 
 def _cells(study: Study, comparison: Comparison) -> tuple[str, ...]:
-    effect = _ratio(comparison) or comparison.difference
+    effect = comparison.ratio or comparison.difference
     mean, low, high = (number(x, effect.error) for x in (effect.mean, effect.low, effect.high))
     remarks = [comparison.note, comparison.unpaired and f"{comparison.unpaired:,} unpaired"]
     return (
         study.name(comparison.algorithm),
         study.name(comparison.baseline),
-        f"\N{MULTIPLICATION SIGN}{mean}" if comparison.log_ratio else mean,
+        f"\N{MULTIPLICATION SIGN}{mean}" if comparison.ratio else mean,
         ABSENT if effect.error is None else f"{low} to {high}",
         f"{comparison.wins}/{comparison.ties}/{comparison.losses}",
         f"{comparison.rank_biserial:+z.2f}",
@@ -94,7 +91,7 @@ def _cells(study: Study, comparison: Comparison) -> tuple[str, ...]:
 
 
 def _record(comparison: Comparison) -> Record:
-    difference, ratio = comparison.difference, _ratio(comparison)
+    difference, ratio = comparison.difference, comparison.ratio
     derived = {
         **comparison.configuration._asdict(),
         "mean_difference": difference.mean,
@@ -107,13 +104,3 @@ def _record(comparison: Comparison) -> Record:
     return {
         name: derived[name] if name in derived else getattr(comparison, name) for name in _HEADER
     }
-
-
-def _ratio(comparison: Comparison) -> Estimate | None:
-    if comparison.log_ratio is None:
-        return None
-    mean, error, low, high = comparison.log_ratio
-    ratio = math.exp(mean)
-    if error is None or low is None or high is None:
-        return Estimate(ratio, None, None, None)
-    return Estimate(ratio, ratio * error, math.exp(low), math.exp(high))

@@ -81,7 +81,7 @@ def exponents(study: Study) -> Table:
         records.append(axes | fields | {"sizes": " ".join(map(str, fit.sizes))})
     return Table(
         "Growth of time",
-        "The slope of log mean time against log nodes ± its standard error, which takes three "
+        "The slope of mean log time against log nodes ± its standard error, which takes three "
         "sizes. It describes these sizes, and is no bound on complexity.",
         left("algorithm") | right("sizes", "exponent"),
         rows,
@@ -122,7 +122,8 @@ def _mean_record(mean: Mean) -> Record:
     fields = record(mean)
     names = "mean", "standard_error", "ci_low", "ci_high"
     estimate = dict(zip(names, fields.pop("estimate"), strict=True))
-    return fields | estimate
+    del fields["geometric"]
+    return fields | estimate | {"geometric_mean": mean.geometric and mean.geometric.mean}
 
 
 def _bounds(low: float, high: float | None, style: str) -> str:

@@ -37,7 +37,7 @@ def test_a_caption_owns_up_to_what_is_left_out(folder):
     figure, caption = drawn(folder, "power")
     assert len(figure.axes) == 24
     assert "24 of 30 panels" in caption
-    assert "Of 30 algorithms, the 8 best" in caption
+    assert "Of 30 algorithms, 8 are shown" in caption
 
 
 def test_an_algorithm_keeps_its_own_colour_in_every_figure(folder):

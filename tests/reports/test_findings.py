@@ -1,3 +1,5 @@
+import re
+
 from reports.analysis.study import analyse
 from reports.findings import findings, shortfall
 
@@ -8,7 +10,7 @@ def said(folder):
 
 def test_a_real_but_tiny_difference_is_called_both(folder):
     text = said(folder.add_searches(nodes=100).add_searches(nodes=200))
-    assert "bus is equivalent to sweep (within ±0.1 points) in both configurations" in text
+    assert "bus against sweep is equivalent (within ±0.1 points) in both configurations" in text
     assert "bus is detectably better in both configurations" in text
 
 
@@ -16,17 +18,18 @@ def test_mixed_verdicts_are_counted(folder):
     for nodes, power in [(10, 90.0), (20, 90.0), (30, 99.0)]:
         folder.add("bus", [94.0] * 9, nodes=nodes).add("mine", [power] * 9, nodes=nodes)
     text = said(folder)
-    assert "mine is better than bus in 2 of 3 configurations and worse than bus in 1 of 3" in text
+    assert "mine against bus is better in 2 and worse in 1 of 3 configurations" in text
     assert "-4.000 to +5.000 points" in text
 
 
-def test_times_are_relative_to_the_fastest(folder):
-    for name, seconds in [("sweep", 0.004), ("bus", 0.002), ("mine", 0.02)]:
-        folder.add(name, [94.0] * 2, seconds=seconds)
-    assert (
-        "bus has the lowest mean time, 2 ms; sweep takes 2.00 times as long and mine takes 10.00"
-        in said(folder)
-    )
+def test_a_users_algorithm_is_set_against_bus_however_poor_it_is(folder):
+    text = said(folder.add_searches().add("mine.py:improve", [99.0] * 30))
+    assert "mine.py:improve against bus is worse" in text
+
+
+def test_one_stall_does_not_decide_which_is_fastest(folder):
+    folder.add("sweep", [94.0] * 3, seconds=0.02).add("bus", [94.0] * 3, seconds=[0.001, 0.001, 1])
+    assert re.search(r"time is 10(\.0+)? ms for bus and 20(\.0+)? ms for sweep", said(folder))
 
 
 def test_a_mismatch_with_the_paper_is_named(folder):

@@ -89,6 +89,12 @@ def test_links_listed_once_work_both_ways_unless_directed(read):
     assert read(content, directed=True).matrix[1].tolist() == [inf, 0, 2]
 
 
+def test_links_without_a_value_are_reported(read):
+    network = read("from,to,cost\na,b,5\nb,c,NA\n")
+    assert network.matrix[1, 2] == inf
+    assert "1 listed as no link (first at line 3)" in network.description
+
+
 @pytest.mark.parametrize(
     ("content", "options"),
     [
@@ -112,11 +118,12 @@ def test_decibels_become_linear_power(read, content, options):
         (",a,b\na,0,-3\nb,1,0\n", "row a, column b is -3"),
         (",a,b\na,0,1\nc,1,0\n", "line 3: column 1 is 'c', but no column has that label"),
         (",a,a\na,0,1\na,1,0\n", "'a' is repeated"),
-        (",a,b,c\na,0,1,2\nb,1,0,3\n", "must be square"),
+        (",a,b,c\na,0,1,2\nb,1,0,3\n", "a cost matrix is square"),
         ("from,to,cost\na,b,1\nb,c,\n", "line 3: cost is blank"),
         ("from,to,cost\na,b,-70\n", "line 2: cost is '-70', but a cost cannot be negative"),
         ("from,to,cost\na,b,1\nb,c,1\na,b,2\n", "line 2 and line 4 give one link two costs"),
         ("from,to,cost\na,b,1\nb,a,1\nb,c,2\n", "--directed or --no-directed"),
+        ("to,cost\na,1\n", "--columns from=NAME"),
         ("from,to,distance\na,b,1\n", "--columns cost=NAME"),
         ("from,to,loss\na,b,0.3\n", "--db loss"),
         ("from,to,gain (dB)\na,b,70\n", "--db loss"),

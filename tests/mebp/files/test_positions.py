@@ -65,6 +65,7 @@ def test_the_description_says_how_the_file_was_read(read):
         ("1 2\n", {"columns": "x,y,z"}, "numbered 1 to 2"),
         ("x,y\n1,2\n", {"columns": "x=1,y=1"}, "two roles"),
         ("lat,lon\n10,10\n120,10\n", {}, "line 3: lat is '120', which is beyond 90 degrees"),
+        ("lat;lon;alt\n1.5;1;1,220\n", {}, "--decimal"),
         ("lat,lon,alt\n1,1,5\n2,2,high\n", {}, "line 3: alt is 'high'"),
         ("lat,lon,alt\n1,1,5\n2,2,NA\n", {"columns": "z=alt"}, "line 3: alt is 'NA'"),
     ],

@@ -83,7 +83,7 @@ def test_configurations_are_not_pooled(folder):
 def test_time_is_a_geometric_mean_ratio(folder):
     folder.add("sweep", [94.0] * 3, seconds=[1, 10, 0]).add("bus", [94.0] * 3, seconds=[16, 5, 0])
     (comparison,) = compared(folder, "seconds")
-    assert np.exp(comparison.log_ratio.mean) == pytest.approx(2)
+    assert comparison.ratio.mean == pytest.approx(2)
 
 
 def test_only_searches_with_counters_are_compared_on_them(folder):
