@@ -60,8 +60,11 @@ LAYOUTS = {
     "cube": Layout(cube),
 }
 
-#: The spot that the source is the nearest node to, given the corners of the nodes' bounding box.
-SOURCES: dict[str, Callable[[Floats, Floats], Floats] | None] = {
+#: A place, given the corners of the nodes' bounding box.
+Spot = Callable[[Floats, Floats], Floats]
+
+#: The spot that the source is the nearest node to.
+SOURCES: dict[str, Spot | None] = {
     "random": None,
     "centre": lambda low, high: (low + high) / 2,
     "corner": lambda low, high: low,
@@ -87,7 +90,11 @@ def generate(
         key += f" {name}={float(values[name])!r}"
     points = draw(Stream(key), nodes, **values)
     if spot := SOURCES[source]:
-        gaps = points - spot(points.min(axis=0), points.max(axis=0))
-        nearest = np.argmin(sum(gap * gap for gap in gaps.T))
+        nearest = nearest_to(spot, points)
         points[[0, nearest]] = points[[nearest, 0]]
     return points
+
+
+def nearest_to(spot: Spot, points: Floats) -> int:
+    gaps = points - spot(points.min(axis=0), points.max(axis=0))
+    return int(np.argmin(sum(gap * gap for gap in gaps.T)))

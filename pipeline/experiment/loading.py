@@ -1,0 +1,111 @@
+"""Finding an experiment and reading it, with errors that name the place."""
+
+import json
+import os
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from pydantic import ValidationError
+
+from mebp.errors import InputError, suggest
+from mebp.files.text import decode
+from pipeline.experiment.spec import Experiment
+
+BUNDLED = {path.stem: path for path in sorted(Path(__file__).with_name("bundled").glob("*.toml"))}
+MAX_BYTES = 2**22
+
+#: A TOML file, a bundled experiment's name, or a file's content as a dictionary.
+ExperimentLike = str | os.PathLike[str] | Mapping[str, Any]
+
+_EXPECTED = {
+    "int_type": "a whole number",
+    "float_type": "a number",
+    "finite_number": "a finite number",
+    "string_type": "text in quotes",
+    "bool_type": "true or false",
+    "model_type": "a table",
+    "dict_type": "a table",
+    "greater_than": "above {gt:,.16g}",
+    "greater_than_equal": "at least {ge:,.16g}",
+    "less_than_equal": "at most {le:,.16g}, which is the limit",
+}
+
+
+class Loaded(NamedTuple):
+    experiment: Experiment
+    origin: str
+    """What messages call it."""
+    text: str
+    home: Path
+    """The folder that its paths are relative to."""
+
+
+def load(wanted: ExperimentLike) -> Loaded:
+    if isinstance(wanted, Mapping):
+        experiment = _validate(dict(wanted), "The experiment")
+        text = json.dumps(experiment.model_dump(exclude_unset=True), indent=2)
+        return Loaded(experiment, "The experiment", text, Path())
+    origin, path = os.fspath(wanted), find(wanted)
+    with path.open("rb") as file:
+        data = file.read(MAX_BYTES + 1)
+    if len(data) > MAX_BYTES:
+        raise InputError(f"{origin}: an experiment file has at most {MAX_BYTES >> 20} MiB.")
+    text = decode(data, origin)
+    table = _parse(text, origin)
+    if not any(key.strip().lower() == "name" for key in table):
+        table["name"] = path.stem
+    return Loaded(_validate(table, origin), origin, text, path.parent)
+
+
+def find(wanted: str | os.PathLike[str]) -> Path:
+    """The user's file of this name, or else the bundled experiment."""
+    path = Path(wanted)
+    if path.exists() and not path.is_dir():
+        return path
+    if bundled := BUNDLED.get(os.fspath(wanted).lower()):
+        return bundled
+    if path.is_dir():
+        raise InputError(f"{path} is a folder. Name an experiment file, or one of {_names()}.")
+    nearest = suggest(str(path), [*BUNDLED, *map(str, path.parent.glob("*.toml"))])
+    hint = nearest if nearest.endswith("?") else f" The bundled ones are {_names()}."
+    raise InputError(f"There is no experiment {str(path)!r}.{hint}")
+
+
+def _names() -> str:
+    return ", ".join(BUNDLED)
+
+
+def _parse(text: str, origin: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except RecursionError:
+        raise InputError(f"{origin} is not valid TOML: its lists nest too deeply.") from None
+    except ValueError as error:
+        curly = any(mark in text for mark in "\u201c\u201d\u2018\u2019")
+        hint = ' Text needs straight quotes: "like this".' if curly else ""
+        raise InputError(f"{origin} is not valid TOML: {error}.{hint}") from None
+
+
+def _validate(table: dict[str, Any], origin: str) -> Experiment:
+    try:
+        return Experiment.model_validate(table)
+    except ValidationError as errors:
+        error = errors.errors()[0]
+    if error["type"] == "missing":
+        raise InputError(f"{origin}: add an [[instances]] block, with nodes or files.")
+    if error["type"] in _EXPECTED:
+        expected = _EXPECTED[error["type"]].format(**error.get("ctx", {}))
+        problem = f"it must be {expected}, not {error['input']!r:.60}."
+    else:
+        problem = error["msg"].removeprefix("Value error, ")
+    raise InputError(f"{origin}{_place(error['loc'])}: {problem}")
+
+
+def _place(path: tuple[int | str, ...]) -> str:
+    """Such as ', [[instances]] block 2, nodes'."""
+    parts = [part for part in path if isinstance(part, str)]
+    if len(path) > 1 and path[0] == "instances":
+        parts[0] = f"[[instances]] block {int(path[1]) + 1}"
+    return "".join(f", {part}" for part in parts)

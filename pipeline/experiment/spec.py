@@ -1,0 +1,169 @@
+"""What an experiment file may say."""
+
+import math
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import fields
+from typing import Annotated, Any, Self, TypeVar
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainValidator,
+    model_validator,
+)
+
+from mebp.errors import suggest
+from mebp.files.options import ReadOptions
+from mebp.layouts import LAYOUTS, SOURCES
+from mebp.limits import MAX_INSTANCES, MAX_NODES, MAX_SEED
+
+LAYOUT_PARAMETERS = [name for layout in LAYOUTS.values() for name in layout.defaults]
+_READING = [field.name for field in fields(ReadOptions)]
+
+
+def _whole(value: object) -> object:
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _listed(value: object) -> list[Any]:
+    values = list(value) if isinstance(value, list | tuple | range) else [value]
+    if not values:
+        raise ValueError("the list is empty.")
+    return values
+
+
+def _one_of(noun: str, choices: Iterable[str]) -> Callable[[str], str]:
+    def choose(written: str) -> str:
+        choice = written.strip().lower().replace("center", "centre")
+        if choice not in choices:
+            raise ValueError(f"there is no {noun} {written!r}.{suggest(choice, choices)}")
+        return choice
+
+    return choose
+
+
+def _id(value: object) -> object:
+    return str(value) if type(value) is int else value
+
+
+def parameter(value: object) -> bool | int | float | str:
+    """A value for an algorithm's parameter, where 2.0 is the same as 2."""
+    if isinstance(value, float) and math.isfinite(value):
+        return int(value) if value.is_integer() and abs(value) <= MAX_SEED else value
+    if isinstance(value, bool | int | str):
+        return value
+    raise ValueError(f"a parameter is a finite number, text, true or false, not {value!r}.")
+
+
+T = TypeVar("T")
+Axis = Annotated[list[T], BeforeValidator(_listed)]
+Whole = Annotated[int, BeforeValidator(_whole)]
+Real = Annotated[float, Field(allow_inf_nan=False), AfterValidator(lambda value: value + 0.0)]
+Count = Annotated[Whole, Field(ge=1, le=MAX_NODES)]
+Alpha = Annotated[Real, Field(gt=0, le=50)]
+Length = Annotated[Real, Field(ge=0, le=1000)]
+
+
+class _Table(BaseModel):
+    """A TOML table whose keys may be in any letter case."""
+
+    model_config = ConfigDict(strict=True, frozen=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, table: Any) -> Any:
+        if not isinstance(table, dict):
+            return table
+        folded = {}
+        for written, value in table.items():
+            key = str(written).strip().lower()
+            if key not in cls.model_fields:
+                raise ValueError(f"unknown key {written!r}.{_advice(key, cls)}")
+            if key in folded:
+                raise ValueError(f"the key {key!r} is given twice.")
+            folded[key] = value
+        return folded
+
+
+class Block(_Table):
+    """An `[[instances]]` block: the product of its axes, over a layout or over files."""
+
+    layout: Axis[Annotated[str, AfterValidator(_one_of("layout", LAYOUTS))]] = ["uniform"]
+    nodes: Axis[Count] = []
+    alpha: Axis[Alpha] = [2.0]
+    source: Axis[Annotated[str, BeforeValidator(_id)]] = []
+    count: Annotated[Whole, Field(ge=1, le=MAX_INSTANCES)] = 100
+
+    clusters: Axis[Count] = []
+    spread: Axis[Length] = []
+    jitter: Axis[Length] = []
+    aspect: Axis[Annotated[Real, Field(ge=1, le=1e6)]] = []
+
+    files: Axis[str] = []
+    format: str | None = None
+    holds: str | None = None
+    columns: str | None = None
+    header: bool | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    key: str | None = None
+    db: str | None = None
+    directed: bool | None = None
+    zero: str | None = None
+
+    @property
+    def read_options(self) -> ReadOptions:
+        return ReadOptions(**{name: getattr(self, name) for name in _READING})
+
+    @property
+    def generated_sources(self) -> list[str]:
+        return [_one_of("source", SOURCES)(source) for source in self.source or ["random"]]
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        given = self.model_fields_set
+        if self.files:
+            for key in sorted(given & {"layout", "nodes", *LAYOUT_PARAMETERS}):
+                raise ValueError(f"{key} does not go with files. Give it a block of its own.")
+            if "count" in given and self.count != 1:
+                raise ValueError("a file is one instance, so count does not go with files.")
+            _ = self.read_options
+            return self
+        if not self.nodes:
+            raise ValueError("give either nodes, such as nodes = [100, 1000], or files.")
+        for key in sorted(given & set(_READING)):
+            raise ValueError(f"{key} says how to read files, and this block has none.")
+        for name, layout in LAYOUTS.items():
+            if name not in self.layout and (unused := given & set(layout.defaults)):
+                raise ValueError(f"{min(unused)} applies only to layout = {name!r}.")
+        _ = self.generated_sources
+        return self
+
+
+def _folder_name(name: str) -> str:
+    if not re.fullmatch(r"[^/\\]{1,100}", name) or not name.strip(". ") or not name.isprintable():
+        raise ValueError("it names a folder, so it has 1 to 100 characters and no slash.")
+    return name
+
+
+class Experiment(_Table):
+    name: Annotated[str, AfterValidator(_folder_name)] = "experiment"
+    seed: Annotated[Whole, Field(ge=0, le=MAX_SEED)] = 1
+    algorithms: Axis[str] = ["sweep", "sweep_critical", "bus"]
+    parameters: dict[str, dict[str, Axis[Annotated[Any, PlainValidator(parameter)]]]] = {}
+    timeout: Annotated[Real, Field(gt=0)] | None = None
+    margin: Annotated[Real, Field(gt=0)] = 0.1
+    instances: Axis[Block]
+
+
+def _advice(key: str, table: type[BaseModel]) -> str:
+    if key in Experiment.model_fields:
+        return " It belongs at the top of the file, above the first [[instances]]."
+    if key in Block.model_fields:
+        return " It belongs under an [[instances]] line."
+    return suggest(key, table.model_fields)

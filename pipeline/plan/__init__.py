@@ -1,0 +1,1 @@
+"""From an experiment to the work that it asks for. Nothing here runs a user's code."""

@@ -1,0 +1,67 @@
+"""The series of a block of network files."""
+
+import glob
+from collections.abc import Iterator
+from pathlib import Path
+
+from mebp.errors import InputError
+from mebp.files.network import Network
+from mebp.files.read import load_network
+from mebp.layouts import SOURCES
+from pipeline.experiment.spec import Block
+from pipeline.plan.series import FILE, FIRST, Series
+
+
+def file_series(block: Block, seed: int, home: Path) -> Iterator[tuple[Series, Network]]:
+    """Read each file, and check now that it is a solvable problem from each of the sources."""
+    for name in _matches(block.files, home):
+        network = load_network(home / name, block.read_options)
+        alphas: list[float | None] = [*block.alpha] if network.has_points else [None]
+        try:
+            for source in block.source or [None]:
+                for alpha in alphas:
+                    series = series_of(network, name, alpha, source, seed)
+                    series.instance(0, network)
+                    yield series, network
+        except InputError as error:
+            raise InputError(f"{name}: {error}") from None
+
+
+def series_of(
+    network: Network, name: str, alpha: float | None, source: str | None, seed: int = 1
+) -> Series:
+    label = _source_label(network, source)
+    is_random = label == "random" and label not in network.ids
+    return Series(
+        layout=FILE,
+        nodes=network.nodes,
+        alpha=alpha,
+        source=label,
+        seed=seed if is_random else None,
+        network=name,
+        network_id=network.digest,
+    )
+
+
+def _source_label(network: Network, source: str | None) -> str:
+    """A node's id, or a word for choosing one. An id wins over a word."""
+    if source is None:
+        return network.ids[0] if FIRST in network.ids else FIRST
+    word = source.strip().lower().replace("center", "centre")
+    if word not in (FIRST, *SOURCES) or {word, source} & set(network.ids):
+        return network.ids[network.index_of(source)]
+    if SOURCES.get(word) and not network.has_points:
+        raise InputError(f"A network without positions has no {word}. Name the source's id.")
+    return word
+
+
+def _matches(patterns: list[str], home: Path) -> list[str]:
+    names: list[str] = []
+    for pattern in patterns:
+        pattern = str(Path(pattern).expanduser()) if pattern.startswith("~/") else pattern
+        found = glob.glob(pattern, root_dir=home, recursive=True)  # noqa: PTH207
+        found = [pattern] if (home / pattern).is_file() else sorted(found)
+        if not (files := [name for name in found if (home / name).is_file()]):
+            raise InputError(f"no file matches {pattern!r}, from the folder {home.resolve()}.")
+        names += files
+    return list(dict.fromkeys(names))

@@ -1,0 +1,44 @@
+"""The plan, less what is stored already."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from itertools import pairwise
+
+from pipeline.plan.plan import Plan
+from pipeline.plan.work import Batch
+
+#: The stored replicates of each (series id, algorithm), as ranges that do not overlap.
+Done = Mapping[tuple[str, str], list[range]]
+
+
+def missing(plan: Plan, done: Done) -> list[Batch]:
+    """Batches of any length that hold each missing row once, the largest networks first."""
+    batches = [
+        Batch(series, replicates, algorithms)
+        for series in plan.series.values()
+        for group in _groups(plan)
+        for replicates, algorithms in _gaps(
+            plan.counts[series.id],
+            {a: done.get((series.id, plan.algorithms[a].name), []) for a in group},
+        )
+    ]
+    return sorted(batches, key=lambda batch: -batch.series.size)
+
+
+def _groups(plan: Plan) -> list[list[int]]:
+    """The heuristics share an instance's preparation. One that may take hours holds up no other."""
+    slow = [n for n, each in enumerate(plan.algorithms) if each.is_exact or each.is_users]
+    return [[n for n in range(len(plan.algorithms)) if n not in slow], *([n] for n in slow)]
+
+
+def _gaps(count: int, done: dict[int, list[range]]) -> Iterator[tuple[range, tuple[int, ...]]]:
+    """Cut replicates 0 to `count` - 1 wherever the set of missing algorithms changes."""
+    flips: dict[int, set[int]] = defaultdict(set, {0: set(), count: set()})
+    for algorithm, ranges in done.items():
+        for edge in (edge for each in ranges for edge in (each.start, each.stop)):
+            flips[min(edge, count)] ^= {algorithm}
+    absent = set(done)
+    for start, stop in pairwise(sorted(at for at in flips if flips[at] or at in (0, count))):
+        absent ^= flips[start]
+        if absent:
+            yield range(start, stop), tuple(sorted(absent))

@@ -1,0 +1,96 @@
+"""The work that an experiment asks for."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import cache, partial
+from itertools import product
+from pathlib import Path
+
+from mebp.errors import InputError
+from mebp.files.network import Network
+from mebp.layouts import LAYOUTS
+from mebp.limits import MAX_INSTANCES, MAX_SERIES
+from pipeline.experiment.loading import ExperimentLike, load
+from pipeline.experiment.spec import Block, Experiment
+from pipeline.plan.algorithms import Algorithm, resolve
+from pipeline.plan.code import gather
+from pipeline.plan.files import file_series
+from pipeline.plan.series import Series
+
+
+@dataclass
+class Plan:
+    """Every algorithm on replicates 0 to `counts[id]` - 1 of every series."""
+
+    experiment: Experiment
+    text: str
+    algorithms: list[Algorithm]
+    series: dict[str, Series] = field(default_factory=dict)
+    counts: dict[str, int] = field(default_factory=dict)
+    networks: dict[str, Network] = field(default_factory=dict)
+
+    @property
+    def instances(self) -> int:
+        return sum(self.counts.values())
+
+    @property
+    def rows(self) -> int:
+        return self.instances * len(self.algorithms)
+
+    def add_block(self, block: Block, home: Path) -> None:
+        if block.files:
+            for series, network in file_series(block, self.experiment.seed, home):
+                self.networks[network.digest] = network
+                self._add(series, 1)
+        else:
+            for series in _generated_series(block, self.experiment.seed):
+                self._add(series, block.count)
+        _limit(self.instances, MAX_INSTANCES, "instances")
+
+    def _add(self, series: Series, count: int) -> None:
+        for algorithm in self.algorithms:
+            algorithm.require_fit(series.nodes)
+        self.series.setdefault(series.id, series)
+        self.counts[series.id] = max(count, self.counts.get(series.id, 0))
+        _limit(len(self.series), MAX_SERIES, "combinations of axes")
+
+
+def make_plan(wanted: ExperimentLike) -> Plan:
+    """Read and check the experiment and all that it names."""
+    experiment, origin, text, home = load(wanted)
+    with _located(f"{origin}, algorithms"):
+        code_at = cache(partial(gather, home=home))
+        algorithms = resolve(experiment.algorithms, code_at, experiment.parameters)
+    plan = Plan(experiment, text, algorithms)
+    for number, block in enumerate(experiment.instances, start=1):
+        with _located(f"{origin}, [[instances]] block {number}"):
+            plan.add_block(block, home)
+    return plan
+
+
+def _generated_series(block: Block, seed: int) -> Iterator[Series]:
+    for layout in dict.fromkeys(block.layout):
+        axes = {"nodes": block.nodes, "alpha": block.alpha, "source": block.generated_sources}
+        for name, default in LAYOUTS[layout].defaults.items():
+            axes[name] = getattr(block, name) or [default]
+        distinct = [dict.fromkeys(values) for values in axes.values()]
+        combinations = math.prod(map(len, distinct))
+        _limit(combinations, MAX_SERIES, "combinations of axes")
+        _limit(combinations * block.count, MAX_INSTANCES, "instances")
+        for values in product(*distinct):
+            yield Series(layout=layout, seed=seed, **dict(zip(axes, values, strict=True)))
+
+
+def _limit(amount: int, limit: int, what: str) -> None:
+    if amount > limit:
+        raise InputError(f"{amount:,} {what} are past the limit of {limit:,} for one experiment.")
+
+
+@contextmanager
+def _located(place: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None

@@ -1,0 +1,100 @@
+"""What passes between the client and a worker."""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, NamedTuple
+
+from pipeline.plan.algorithms import Algorithm
+from pipeline.plan.series import Series
+
+if TYPE_CHECKING:
+    from mebp import Solution
+
+#: A user's algorithm gets this many seconds if the experiment sets no limit, as it may never end.
+USERS_TIMEOUT = 3600.0
+
+#: A trial's place in its task, then its results. NaN stands for none.
+COLUMNS = (
+    *("batch", "replicate", "algorithm"),
+    *("total_power", "relative_power", "arc_exchanges", "node_checks", "rounds"),
+    *("seconds", "lower_bound", "proven"),
+)
+
+
+class Setup(NamedTuple):
+    """What stays the same throughout a run. Elsewhere an algorithm is its place in this list."""
+
+    algorithms: list[Algorithm]
+    timeout: float | None = None
+
+    def limit(self, algorithm: Algorithm) -> float:
+        return self.timeout or (USERS_TIMEOUT if algorithm.is_users else float("inf"))
+
+
+class Batch(NamedTuple):
+    """Some algorithms on some instances of one series."""
+
+    series: Series
+    replicates: range
+    algorithms: tuple[int, ...]
+
+    @property
+    def rows(self) -> int:
+        return len(self.replicates) * len(self.algorithms)
+
+    def cut(self, instances: int) -> tuple[Batch, Batch]:
+        head, tail = self.replicates[:instances], self.replicates[instances:]
+        return self._replace(replicates=head), self._replace(replicates=tail)
+
+
+class Trial(NamedTuple):
+    """One algorithm on one instance of a task's batch."""
+
+    batch: int
+    replicate: int
+    algorithm: int
+
+
+class Failure(NamedTuple):
+    cause: str
+    message: str
+
+
+class Task(NamedTuple):
+    batches: list[Batch]
+    networks: dict[str, bytes]
+    seconds: float = 2.0
+    """No instance is begun after this long, so that finished work soon reaches the disk."""
+    keep_trees: bool = False
+
+    def instances(self) -> Iterator[tuple[int, int]]:
+        for number, batch in enumerate(self.batches):
+            for replicate in batch.replicates:
+                yield number, replicate
+
+
+@dataclass
+class Outcome:
+    """What became of a task's first `instances` instances."""
+
+    instances: int = 0
+    seconds: float = 0.0
+    values: array[float] = field(default_factory=lambda: array("d"))
+    """`COLUMNS`, row after row."""
+    failures: dict[Trial, Failure] = field(default_factory=dict)
+    trees: dict[int, tuple[Solution, float]] = field(default_factory=dict)
+    """With `keep_trees`, each algorithm's tree and seconds."""
+
+    @property
+    def rows(self) -> int:
+        return len(self.values) // len(COLUMNS)
+
+    def extend(self, other: Outcome) -> None:
+        self.instances += other.instances
+        self.seconds += other.seconds
+        self.values += other.values
+        self.failures |= other.failures
+        self.trees |= other.trees
