@@ -33,12 +33,15 @@ def grid(stream: Stream, nodes: int, jitter: float) -> Floats:
     The spacing is 1, so that without jitter the ties are exact. Node numbers are shuffled.
     """
     rows, columns = np.divmod(stream.permutation(nodes), math.isqrt(nodes - 1) + 1)
-    return np.column_stack([columns, rows]) + jitter * (2 * stream.uniform(nodes, 2) - 1)
+    shifts = jitter * (2 * stream.uniform(nodes, 2) - 1)
+    points: Floats = np.column_stack([columns, rows]) + shifts
+    return points
 
 
 def corridor(stream: Stream, nodes: int, aspect: float) -> Floats:
     """A rectangle of area 1, `aspect` times as long as it is wide."""
-    return stream.uniform(nodes, 2) * np.array([math.sqrt(aspect), 1 / math.sqrt(aspect)])
+    sides: Floats = np.array([math.sqrt(aspect), 1 / math.sqrt(aspect)])
+    return stream.uniform(nodes, 2) * sides
 
 
 def cube(stream: Stream, nodes: int) -> Floats:

@@ -33,6 +33,10 @@ _PUBLISHED: dict[int, dict[str, tuple[float, ...]]] = {
     },
 }
 
+_SETTINGS = (
+    f"layout = 'uniform' AND alpha = 2 AND source = 'random' AND nodes IN {tuple(_PUBLISHED)}"
+)
+
 HEADER = ("metric", "algorithm", "here ± s.e.", "paper", "z", "")
 EXPLANATION = (
     "z is the difference from the paper in standard errors, counting the sampling error of the "
@@ -78,8 +82,7 @@ def cells(db: DuckDBPyConnection) -> list[Cell]:
         FROM (
             SELECT nodes, algorithm, relative_power, arc_exchanges, node_checks, rounds
             FROM results
-            WHERE layout = 'uniform' AND alpha = 2 AND source = 'random'
-              AND nodes IN {tuple(_PUBLISHED)} AND algorithm IN {_SEARCHES}
+            WHERE {_SETTINGS} AND algorithm IN {_SEARCHES}
         ) UNPIVOT (value FOR metric IN (relative_power, arc_exchanges, node_checks, rounds))
         GROUP BY ALL
     """).fetchall()
@@ -91,6 +94,12 @@ def cells(db: DuckDBPyConnection) -> list[Cell]:
         for algorithm, published in zip(_SEARCHES, figures, strict=False)
         if (key := (nodes, metric, algorithm)) in ours
     ]
+
+
+def is_all_of(db: DuckDBPyConnection) -> bool:
+    """Does Table 2 cover every result, so that no other summary is needed?"""
+    beyond = f"({_SETTINGS} AND algorithm IN {('bip', *_SEARCHES)}) IS NOT TRUE"
+    return bool(cells(db)) and not db.sql(f"FROM results WHERE {beyond} LIMIT 1").fetchall()
 
 
 def table2(db: DuckDBPyConnection) -> RenderableType | None:

@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import product
+from itertools import accumulate, product
 from typing import Any
 
 from mebp.errors import InputError, suggest
@@ -44,6 +44,12 @@ class Algorithm:
         return "+".join(map(str, self.steps))
 
     @cached_property
+    def stages(self) -> list[tuple[str, Step]]:
+        """Each step, with the name of the chain that ends in it."""
+        names = accumulate(map(str, self.steps), "{}+{}".format)
+        return list(zip(names, self.steps, strict=True))
+
+    @cached_property
     def version(self) -> str:
         """BIP's version, as every row is relative to it, and then that of each step."""
         own = [s.code.digest if s.code else _VERSIONS[s.name] for s in self.steps]
@@ -77,7 +83,9 @@ def resolve(
     used = {step.name for chain in chains for step in chain}
     grids = {name if ":" in name else name.lower(): grid for name, grid in (grids or {}).items()}
     for name in sorted(grids.keys() - used):
-        raise InputError(f"There are parameters for {name!r}, which is not run.{suggest(name, used)}")
+        raise InputError(
+            f"There are parameters for {name!r}, which is not run.{suggest(name, used)}"
+        )
 
     algorithms = {BIP.name: BIP}
     for chain in chains:

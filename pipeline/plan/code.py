@@ -79,8 +79,8 @@ def _root_of(package: str, home: Path) -> Path:
         if PathFinder.find_spec(package, [str(home.resolve())]):
             return home.resolve()
         spec = find_spec(package)
-        if spec and (places := list(spec.submodule_search_locations or [spec.origin])):
-            return Path(str(places[0])).parent
+        if spec and (place := next(iter(spec.submodule_search_locations or []), spec.origin)):
+            return Path(place).parent
     raise InputError(
         f"There is no module {package!r} of yours, in {home.resolve()} or installed. "
         "A file's name needs its ending, as in mine.py:improve."

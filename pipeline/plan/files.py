@@ -17,8 +17,9 @@ def file_series(block: Block, seed: int, home: Path) -> Iterator[tuple[Series, N
     for name in _matches(block.files, home):
         network = load_network(home / name, block.read_options)
         alphas: list[float | None] = [*block.alpha] if network.has_points else [None]
+        sources: list[str | None] = [*block.source] or [None]
         try:
-            for source in block.source or [None]:
+            for source in sources:
                 for alpha in alphas:
                     series = series_of(network, name, alpha, source, seed)
                     series.instance(0, network)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import cache, partial
 from itertools import product
 from pathlib import Path
+from typing import Any
 
 from mebp.errors import InputError
 from mebp.files.network import Network
@@ -72,7 +73,8 @@ def make_plan(wanted: ExperimentLike) -> Plan:
 
 def _generated_series(block: Block, seed: int) -> Iterator[Series]:
     for layout in dict.fromkeys(block.layout):
-        axes = {"nodes": block.nodes, "alpha": block.alpha, "source": block.generated_sources}
+        axes: dict[str, list[Any]] = {"nodes": block.nodes, "alpha": block.alpha}
+        axes["source"] = block.generated_sources
         for name, default in LAYOUTS[layout].defaults.items():
             axes[name] = getattr(block, name) or [default]
         distinct = [dict.fromkeys(values) for values in axes.values()]

@@ -55,7 +55,9 @@ class Series:
 
     def instance(self, replicate: int, network: Network | None = None) -> "mebp.Instance":
         if network is not None:
-            return network.instance(self.alpha or 2.0, self._source_id(network))
+            return network.instance(
+                2.0 if self.alpha is None else self.alpha, self._source_id(network)
+            )
         assert self.seed is not None and self.alpha is not None
         parameters = {name: getattr(self, name) for name in LAYOUTS[self.layout].defaults}
         points = generate(self.layout, self.nodes, self.seed, replicate, self.source, **parameters)

@@ -98,3 +98,7 @@ class Outcome:
         self.values += other.values
         self.failures |= other.failures
         self.trees |= other.trees
+
+
+#: A task's batches, and what became of them.
+Finished = tuple[list[Batch], Outcome]

@@ -1,0 +1,74 @@
+"""Worker processes on this machine, listening on loopback alone."""
+
+import signal
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from importlib.util import find_spec
+from multiprocessing import resource_tracker
+from types import ModuleType
+
+import dask
+from dask.system import CPU_COUNT
+from distributed import Client, LocalCluster
+
+from mebp.errors import InputError
+from pipeline.cluster.cluster import Connection
+from pipeline.cluster.noise import log_level, quiet_dask
+from pipeline.signals import deferred_signals
+from reports.wording import count
+
+MAX_WORKERS = 512
+
+
+@dataclass(frozen=True)
+class Local:
+    workers: int = CPU_COUNT
+
+    def __post_init__(self) -> None:
+        if type(self.workers) is not int or not 1 <= self.workers <= MAX_WORKERS:
+            raise InputError(f"Local workers number 1 to {MAX_WORKERS}, not {self.workers!r}.")
+
+    @contextmanager
+    def connect(self) -> Iterator[Connection]:
+        has_dashboard = find_spec("bokeh") is not None
+        with ExitStack() as stack:
+            stack.enter_context(quiet_dask())
+            stack.enter_context(_spawning_without_main())
+            with deferred_signals(), _children_deaf_to_ctrl_c():
+                cluster = LocalCluster(
+                    n_workers=self.workers,
+                    threads_per_worker=1,
+                    host="127.0.0.1",
+                    dashboard_address="127.0.0.1:0",  # None would open it on every interface
+                    scheduler_kwargs={"dashboard": has_dashboard},
+                    memory_limit=0,  # the memory is in the sandbox, which Dask does not see
+                    silence_logs=log_level(),
+                )
+                stack.enter_context(cluster)
+                client = stack.enter_context(Client(cluster, set_as_default=False))
+            dashboard = f"; dashboard at {cluster.dashboard_link}" if has_dashboard else ""
+            yield Connection(client, count(self.workers, "local worker") + dashboard, is_ours=True)
+
+
+@contextmanager
+def _spawning_without_main() -> Iterator[None]:
+    """A spawned process imports the main script again, which would start its run again."""
+    main, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
+    try:
+        with dask.config.set({"distributed.worker.multiprocessing-method": "spawn"}):
+            yield
+    finally:
+        sys.modules["__main__"] = main
+
+
+@contextmanager
+def _children_deaf_to_ctrl_c() -> Iterator[None]:
+    """Ctrl-C goes to the whole process group, but it is the client that ends the workers."""
+    resource_tracker.ensure_running()  # which would otherwise lift the mask as it starts
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)

@@ -1,0 +1,35 @@
+"""Dask's logs and warnings, which tell in tracebacks what a run reports in its own words."""
+
+import logging
+import os
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import dask
+
+_LOGGERS = ("distributed", "dask_jobqueue", "tornado", "bokeh", "asyncio")
+_SETTINGS = {
+    "distributed.admin.large-graph-warning-threshold": "1 TB",  # a task may carry a network
+    "distributed.worker.profile.enabled": False,  # it would only ever see a thread waiting
+}
+
+
+def log_level() -> int:
+    return logging.INFO if os.environ.get("MEBP_DASK_LOGS") else logging.CRITICAL + 1
+
+
+@contextmanager
+def quiet_dask() -> Iterator[None]:
+    """For the life of a client that we made ourselves."""
+    names = [name for name in logging.root.manager.loggerDict if name.startswith(_LOGGERS)]
+    levels = {logger: logger.level for logger in map(logging.getLogger, {*names, *_LOGGERS})}
+    for logger in levels:
+        logger.setLevel(log_level())
+    try:
+        with dask.config.set(_SETTINGS), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module="distributed|dask_jobqueue")
+            yield
+    finally:
+        for logger, level in levels.items():
+            logger.setLevel(level)

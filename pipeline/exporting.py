@@ -1,0 +1,122 @@
+"""A query's answer as a table, CSV, JSON or Parquet. All but the table are streamed."""
+
+import csv
+import json
+import math
+import unicodedata
+from collections.abc import Callable, Iterator
+from decimal import Decimal
+from pathlib import Path
+from typing import Any, TextIO
+
+import pyarrow.parquet as pq
+from duckdb import DuckDBPyRelation
+
+from mebp.spreadsheet import as_text
+from reports.wording import printable
+
+TABLE_ROWS = 1000
+_CHUNK = 10_000
+
+
+def write_table(answer: DuckDBPyRelation, file: TextIO) -> None:
+    """Columns as wide as they need to be: a cut id or number would be of no use."""
+    rows = _as_plain_values(answer).limit(TABLE_ROWS + 1).fetchall()
+    lines = [answer.columns, *rows[:TABLE_ROWS]]
+    cells = [[_shown(value) for value in line] for line in lines]
+    widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
+    cells.insert(1, ["-" * width for width in widths])
+    numeric = [any(_is_number(row[c]) for row in rows) for c in range(len(widths))]
+    for line in cells:
+        padded = (
+            " " * (width - _width(cell)) + cell if right else cell + " " * (width - _width(cell))
+            for cell, width, right in zip(line, widths, numeric, strict=True)
+        )
+        print("  ".join(padded).rstrip(), file=file)
+    if len(rows) > TABLE_ROWS:
+        print(f"... the first {TABLE_ROWS:,} rows. For all, use --format csv.", file=file)
+
+
+def write_csv(answer: DuckDBPyRelation, file: TextIO) -> None:
+    writer = csv.writer(file, lineterminator="\n")
+    rows = _rows(answer)
+    writer.writerow(map(as_text, answer.columns))
+    writer.writerows([as_text(v) if type(v) is str else v for v in row] for row in rows)
+
+
+def write_json(answer: DuckDBPyRelation, file: TextIO) -> None:
+    """A list of objects, one on each line."""
+    rows, names, separator = _rows(answer), _distinct(answer.columns), "\n"
+    file.write("[")
+    for row in rows:
+        record = _finite(dict(zip(names, row, strict=True)))
+        file.write(separator + json.dumps(record, default=str, ensure_ascii=False))
+        separator = ",\n"
+    file.write("\n]\n")
+
+
+def write_parquet(answer: DuckDBPyRelation, path: Path) -> None:
+    batches = answer.to_arrow_reader(250_000)
+    with pq.ParquetWriter(path, batches.schema, compression="zstd") as writer:
+        for batch in batches:
+            writer.write_batch(batch)
+
+
+TEXT_FORMATS: dict[str, Callable[[DuckDBPyRelation, TextIO], None]] = {
+    "table": write_table,
+    "csv": write_csv,
+    "json": write_json,
+}
+
+
+def _rows(answer: DuckDBPyRelation) -> Iterator[tuple[Any, ...]]:
+    """The first rows are fetched at once, so that most errors come before any output."""
+    answer = _as_plain_values(answer)
+    first = answer.fetchmany(_CHUNK)
+
+    def rows(chunk: list[tuple[Any, ...]]) -> Iterator[tuple[Any, ...]]:
+        while chunk:
+            yield from chunk
+            chunk = answer.fetchmany(_CHUNK)
+
+    return rows(first)
+
+
+def _as_plain_values(answer: DuckDBPyRelation) -> DuckDBPyRelation:
+    """DuckDB needs pytz to hand over a time with a zone, but not to write it as text."""
+    casts = ["::VARCHAR" if "TIME ZONE" in str(kind) else "" for kind in answer.types]
+    if not any(casts):
+        return answer
+    return answer.project(", ".join(f"#{n}{cast}" for n, cast in enumerate(casts, start=1)))
+
+
+def _distinct(names: list[str]) -> list[str]:
+    distinct: list[str] = []
+    for name in names:
+        distinct.append(f"{name}_{len(distinct) + 1}" if name in distinct else name)
+    return distinct
+
+
+def _finite(value: Any) -> Any:
+    """JSON has no NaN or infinity."""
+    if isinstance(value, dict):
+        return {str(key): _finite(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(each) for each in value]
+    if isinstance(value, float | Decimal):
+        return float(value) if math.isfinite(value) else None
+    return value
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, int | float | Decimal) and not isinstance(value, bool)
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:.10g}"
+    return "" if value is None else printable(str(value))
+
+
+def _width(text: str) -> int:
+    return sum(2 if unicodedata.east_asian_width(each) in "WF" else 1 for each in text)

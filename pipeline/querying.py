@@ -1,0 +1,48 @@
+"""SQL over a result folder."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+import duckdb
+
+from mebp.errors import InputError
+from pipeline.store.database import open_database
+from pipeline.store.folder import Folder
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_READING = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN)
+
+
+def query(folder: str | os.PathLike[str], sql: str) -> pd.DataFrame:
+    """Answer a query in DuckDB's SQL over `results`, `failures`, `planned` and `runs`."""
+    with answer(folder, sql) as relation:
+        return relation.df()
+
+
+@contextmanager
+def answer(folder: str | os.PathLike[str], sql: str) -> Iterator[duckdb.DuckDBPyRelation]:
+    """The query, ready to be fetched within the block."""
+    try:
+        with open_database(Folder.existing(folder)) as db:
+            statements = db.extract_statements(sql)
+            # PIVOT is parsed into a type's creation and a selection.
+            is_pivot = "pivot" in sql.lower() and ";" not in sql.rstrip("; \n")
+            if (
+                not statements
+                or statements[-1].type not in _READING
+                or (len(statements) > 1 and not is_pivot)
+            ):
+                raise InputError("Give one query, such as SELECT. To save its answer, use --out.")
+            yield db.sql(sql)
+    except duckdb.InterruptException:
+        raise KeyboardInterrupt from None
+    except duckdb.Error as error:
+        tables = "\nThe tables are results, failures, planned and runs."
+        hint = tables if "Table with name" in str(error) else ""
+        raise InputError(f"The query failed. {error}{hint}") from None

@@ -1,0 +1,1 @@
+"""Result folders. Only the client writes to one."""

@@ -1,0 +1,93 @@
+"""Which rows a folder has, in memory that grows with the series and not with the rows."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import duckdb
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from pipeline.plan.algorithms import Algorithm
+from pipeline.store.atomic import write_table
+from pipeline.store.folder import Folder
+from pipeline.store.parts import DamagedFile, read_parts, read_table
+from reports.schema import FAILURES, PLANNED, RESULTS, RUNS
+
+# Within a stretch of consecutive replicates, a replicate minus its rank stays the same.
+_STRETCHES = """
+    SELECT series_id, algorithm, algorithm_version, min(replicate), max(replicate) + 1
+    FROM (
+        SELECT series_id, algorithm, algorithm_version, replicate, replicate - dense_rank() OVER (
+            PARTITION BY series_id, algorithm, algorithm_version ORDER BY replicate
+        ) AS stretch FROM part
+    )
+    GROUP BY series_id, algorithm, algorithm_version, stretch
+"""
+
+
+@dataclass
+class Inventory:
+    done: dict[tuple[str, str], list[range]] = field(default_factory=lambda: defaultdict(list))
+    """By series id and algorithm."""
+    stale: Counter[str] = field(default_factory=Counter)
+    """The number of rows from another version of each algorithm. They do not count as done."""
+    stale_files: set[Path] = field(default_factory=set)
+    damaged: list[DamagedFile] = field(default_factory=list)
+
+
+def take_inventory(folder: Folder, algorithms: list[Algorithm]) -> Inventory:
+    inventory, versions = Inventory(), {each.name: each.version for each in algorithms}
+    with duckdb.connect() as db:
+        for path, part in read_parts(folder.results, RESULTS):
+            if isinstance(part, DamagedFile):
+                inventory.damaged.append(part)
+                continue
+            db.register("part", part)
+            for series_id, algorithm, version, start, stop in db.sql(_STRETCHES).fetchall():
+                if version == versions.get(algorithm):
+                    inventory.done[series_id, algorithm].append(range(start, stop))
+                elif algorithm in versions:
+                    inventory.stale[algorithm] += stop - start
+                    inventory.stale_files.add(path)
+    for key, ranges in inventory.done.items():
+        inventory.done[key] = _united(ranges)
+    inventory.damaged += _damaged_records(folder)
+    return inventory
+
+
+def set_aside(folder: Folder, inventory: Inventory, algorithms: list[Algorithm]) -> None:
+    """Move damaged files to `damaged/` and stale rows to `stale/`. Nothing is deleted."""
+    for damage in inventory.damaged:
+        damage.path.rename(folder.unused_path("damaged", damage.path))
+    name, version = pc.field("algorithm"), pc.field("algorithm_version")
+    is_stale = pc.scalar(False)
+    for each in algorithms:
+        if each.name in inventory.stale:
+            is_stale |= (name == each.name) & (version != each.version)
+    for path in sorted(inventory.stale_files):
+        part = read_table(path, RESULTS)
+        write_table(folder.unused_path("stale", path), part.filter(is_stale))
+        write_table(path, part.filter(~is_stale))
+
+
+def _damaged_records(folder: Folder) -> Iterator[DamagedFile]:
+    tables = (table for _, table in read_parts(folder.failures, FAILURES))
+    yield from (table for table in tables if not isinstance(table, pa.Table))
+    for path, schema in ((folder.plan, PLANNED), (folder.runs, RUNS)):
+        try:
+            if path.exists():
+                read_table(path, schema)
+        except DamagedFile as damage:
+            yield damage
+
+
+def _united(ranges: list[range]) -> list[range]:
+    united: list[range] = []
+    for each in sorted(ranges, key=lambda each: each.start):
+        if united and each.start <= united[-1].stop:
+            united[-1] = range(united[-1].start, max(united[-1].stop, each.stop))
+        else:
+            united.append(each)
+    return united

@@ -1,0 +1,86 @@
+"""A run's writes: its rows, its failures, and its line in `runs`."""
+
+import json
+import secrets
+import socket
+from collections.abc import Mapping
+from datetime import UTC, datetime
+from importlib.metadata import version
+from time import monotonic
+
+import pyarrow as pa
+
+from pipeline.plan.plan import Plan
+from pipeline.plan.work import Finished
+from pipeline.signals import deferred_signals
+from pipeline.store.atomic import write_table
+from pipeline.store.folder import Folder
+from pipeline.store.parts import PartWriter, read_table
+from pipeline.store.rows import failure_rows, result_rows
+from reports.schema import FAILURES, RESULTS, RUNS
+
+#: Finished work waits in memory for no longer than this, and in no greater amount.
+SAVE_SECONDS, _SAVE_ROWS = 4.0, 250_000
+
+
+class Recorder:
+    def __init__(self, folder: Folder, plan: Plan, fingerprint: dict[str, str]) -> None:
+        started = _now()
+        self.run_id = (
+            f"{started:%Y%m%d-%H%M%S}.{started.microsecond // 1000:03}-{secrets.token_hex(2)}"
+        )
+        self.rows = self.failures = 0
+        """Those that are stored."""
+        self._folder, self._algorithms = folder, plan.algorithms
+        self._results = PartWriter(folder.results, RESULTS)
+        self._failures = PartWriter(folder.failures, FAILURES)
+        self._unsaved: list[Finished] = []
+        self._saved = monotonic()
+        self._earlier = read_table(folder.runs, RUNS).to_pylist() if folder.runs.exists() else []
+        for run in self._earlier:
+            # We hold the lock, so that run is no more.
+            run["outcome"] = "killed" if run["outcome"] == "running" else run["outcome"]
+        libraries = {name: version(name) for name in ("pyarrow", "duckdb")}
+        self._run: dict[str, object] = {
+            "run_id": self.run_id,
+            "name": plan.experiment.name,
+            "started": started,
+            "client": socket.gethostname(),
+            "versions": json.dumps(fingerprint | libraries),
+            "experiment": plan.text,
+        }
+        self._write_run("running", {})
+
+    def add(self, finished: list[Finished], hosts: Mapping[str, str]) -> None:
+        self._unsaved += finished
+        is_due = monotonic() - self._saved > SAVE_SECONDS
+        if self._unsaved and (is_due or sum(o.rows for _, o in self._unsaved) > _SAVE_ROWS):
+            self._save()
+            self._write_run("running", hosts)
+
+    def finish(self, outcome: str, hosts: Mapping[str, str]) -> None:
+        with deferred_signals():
+            self._save()
+            self._run["finished"] = _now()
+            self._write_run("failures" if outcome == "done" and self.failures else outcome, hosts)
+
+    def _save(self) -> None:
+        with deferred_signals():
+            # If a write fails, these are dropped and not tried again: no row may be stored twice.
+            finished, self._unsaved = self._unsaved, []
+            self._saved = monotonic()
+            if finished and len(rows := result_rows(finished, self._algorithms)):
+                self._results.append(rows)
+                self.rows += len(rows)
+            if len(failures := failure_rows(finished, self._algorithms, self.run_id)):
+                self._failures.append(failures)
+                self.failures += len(failures)
+
+    def _write_run(self, outcome: str, hosts: Mapping[str, str]) -> None:
+        self._run |= {"outcome": outcome, "rows": self.rows, "failures": self.failures}
+        self._run |= {"hosts": sorted(set(hosts.values())), "workers": len(hosts)}
+        write_table(self._folder.runs, pa.Table.from_pylist([*self._earlier, self._run], RUNS))
+
+
+def _now() -> datetime:
+    return datetime.now(UTC).replace(tzinfo=None)

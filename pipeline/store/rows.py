@@ -1,0 +1,61 @@
+"""From workers' outcomes to the rows of `results` and `failures`."""
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from pipeline.plan.algorithms import Algorithm
+from pipeline.plan.work import COLUMNS, Batch, Finished
+from reports.schema import FAILURES, RESULTS, SERIES
+
+_COUNTERS = ("arc_exchanges", "node_checks", "rounds")
+
+
+def result_rows(finished: list[Finished], algorithms: list[Algorithm]) -> pa.Table:
+    batches: list[Batch] = []
+    blocks = []
+    for task, outcome in finished:
+        blocks.append(np.array(outcome.values).reshape(-1, len(COLUMNS)))
+        blocks[-1][:, COLUMNS.index("batch")] += len(batches)
+        batches += task
+    values = dict(zip(COLUMNS, np.concatenate(blocks).T, strict=True))
+    places = (values.pop(name).astype(np.int64) for name in ("batch", "replicate", "algorithm"))
+    columns = _identities(batches, algorithms, *map(pa.array, places))
+    for name, column in values.items():
+        absent = column < 0 if name in _COUNTERS else np.isnan(column)
+        columns[name] = pa.array(column, mask=absent).cast(RESULTS.field(name).type)
+    return pa.table(columns, schema=RESULTS)
+
+
+def failure_rows(finished: list[Finished], algorithms: list[Algorithm], run_id: str) -> pa.Table:
+    failed = [
+        (task[trial.batch], trial.replicate, trial.algorithm, *failure)
+        for task, outcome in finished
+        for trial, failure in outcome.failures.items()
+    ]
+    if not failed:
+        return FAILURES.empty_table()
+    batches, replicates, numbers, causes, messages = map(list, zip(*failed, strict=True))
+    places = (range(len(batches)), replicates, numbers)
+    columns = _identities(batches, algorithms, *map(pa.array, places))
+    columns |= {"cause": causes, "message": messages, "run_id": [run_id] * len(failed)}
+    return pa.table(columns, schema=FAILURES)
+
+
+def _identities(
+    batches: list[Batch],
+    algorithms: list[Algorithm],
+    batch: pa.Array,
+    replicate: pa.Array,
+    algorithm: pa.Array,
+) -> dict[str, pa.Array]:
+    """The columns that say which instance and algorithm each row is about."""
+    series = pa.Table.from_pylist([each.series.as_row() for each in batches], SERIES).take(batch)
+    ids = pc.binary_join_element_wise(series["series_id"], replicate.cast(pa.string()), "-")
+    return {
+        "instance_id": ids,
+        **{name: series[name] for name in SERIES.names},
+        "replicate": replicate,
+        "algorithm": pa.array([each.name for each in algorithms]).take(algorithm),
+        "algorithm_version": pa.array([each.version for each in algorithms]).take(algorithm),
+    }

@@ -1,0 +1,86 @@
+"""From a task to its rows."""
+
+from collections.abc import Callable, Iterator
+from itertools import islice
+from math import inf, nan
+from time import monotonic
+
+from mebp.errors import InvalidTreeError
+from mebp.files.network import Network
+from pipeline.plan.algorithms import Algorithm
+from pipeline.plan.work import Failure, Outcome, Setup, Task, Trial
+from pipeline.worker.plugin import describe
+from pipeline.worker.trees import Timed, Trees
+
+#: A crash costs the rows that were not handed on yet. They are computed again.
+_HAND_ON_SECONDS = 0.05
+
+#: Told each trial as it begins, and the `monotonic` time by which it must end.
+Mark = Callable[[int, int, int, float], None]
+
+
+class Runner:
+    """Runs a task, leaving out the trials that have `failed` already."""
+
+    def __init__(self, setup: Setup, task: Task, failed: dict[Trial, Failure], mark: Mark) -> None:
+        self._setup, self._task, self._failed, self._mark = setup, task, failed, mark
+        self._limits = [setup.limit(algorithm) for algorithm in setup.algorithms]
+        self._networks = {key: Network.from_bytes(data) for key, data in task.networks.items()}
+
+    def outcomes(self, skip: int, until: float) -> Iterator[Outcome]:
+        """The outcome, piece by piece, of the instances after the first `skip`."""
+        outcome, began = Outcome(), monotonic()
+        for batch, replicate in islice(self._task.instances(), skip, None):
+            self._run_instance(batch, replicate, outcome)
+            outcome.instances += 1
+            now = monotonic()
+            outcome.seconds = now - began
+            if now > until:
+                break
+            if outcome.seconds > _HAND_ON_SECONDS:
+                yield outcome
+                outcome, began = Outcome(), monotonic()
+        yield outcome
+
+    def _run_instance(self, batch: int, replicate: int, outcome: Outcome) -> None:
+        series, _, numbers = self._task.batches[batch]
+        trees = None
+        for number in numbers:
+            if self._failed and (batch, replicate, number) in self._failed:
+                continue
+            algorithm, limit = self._setup.algorithms[number], self._limits[number]
+            try:
+                if trees is None:
+                    self._mark(batch, replicate, number, inf)
+                    network = self._networks[series.network_id] if series.network_id else None
+                    instance = series.instance(replicate, network)
+                    self._mark(batch, replicate, number, monotonic() + limit)
+                    trees = Trees(instance, f"{series.id}-{replicate}", self._setup.timeout)
+                self._mark(batch, replicate, number, monotonic() + limit)
+                timed = trees.of(algorithm)
+            except BaseException as error:  # a user's code may even call sys.exit
+                outcome.failures[Trial(batch, replicate, number)] = _failure(error, algorithm)
+                continue
+            if timed.seconds > limit and not algorithm.is_exact:
+                outcome.failures[Trial(batch, replicate, number)] = timed_out(limit)
+                continue
+            outcome.values.extend((batch, replicate, number, *_measures(timed, trees.reference)))
+            if self._task.keep_trees:
+                outcome.trees[number] = timed.tree, timed.seconds
+
+
+def _measures(timed: Timed, reference: Timed) -> tuple[float, ...]:
+    tree, bip = timed.tree, reference.tree.total_power
+    relative = 100 * (tree.total_power / bip) if bip else nan if tree.total_power else 100
+    proof = (nan, nan) if tree.lower_bound is None else (tree.lower_bound, bool(tree.proven))
+    return tree.total_power, relative, *timed.counters, timed.seconds, *proof
+
+
+def timed_out(limit: float) -> Failure:
+    return Failure("timeout", f"It took more than the timeout of {limit:g} seconds.")
+
+
+def _failure(error: BaseException, algorithm: Algorithm) -> Failure:
+    if isinstance(error, InvalidTreeError):
+        return Failure("invalid tree", str(error))
+    return Failure("error", describe(error, [step.code for step in algorithm.steps if step.code]))
