@@ -89,7 +89,8 @@ def to_networkx(instance: Instance, solution: Solution | None = None) -> Any:
         senders, receivers = np.nonzero(links)
     else:
         return graph
-    arcs = zip(senders, receivers, instance.cost(senders, receivers).tolist(), strict=True)
+    costs = instance.cost(senders, receivers).tolist()
+    arcs = zip(senders.tolist(), receivers.tolist(), costs, strict=True)
     graph.add_weighted_edges_from((names[u], names[w], cost) for u, w, cost in arcs)
     return graph
 

@@ -5,10 +5,13 @@ import json
 import math
 import unicodedata
 from collections.abc import Callable, Iterator
+from datetime import timedelta
 from decimal import Decimal
+from itertools import islice
 from pathlib import Path
 from typing import Any, TextIO
 
+import pyarrow as pa
 import pyarrow.parquet as pq
 from duckdb import DuckDBPyRelation
 
@@ -16,12 +19,11 @@ from mebp.spreadsheet import as_text
 from reports.wording import printable
 
 TABLE_ROWS = 1000
-_CHUNK = 10_000
 
 
 def write_table(answer: DuckDBPyRelation, file: TextIO) -> None:
     """Columns as wide as they need to be: a cut id or number would be of no use."""
-    rows = _as_plain_values(answer).limit(TABLE_ROWS + 1).fetchall()
+    rows = list(islice(_rows(answer), TABLE_ROWS + 1))
     lines = [answer.columns, *rows[:TABLE_ROWS]]
     cells = [[_shown(value) for value in line] for line in lines]
     widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
@@ -39,9 +41,8 @@ def write_table(answer: DuckDBPyRelation, file: TextIO) -> None:
 
 def write_csv(answer: DuckDBPyRelation, file: TextIO) -> None:
     writer = csv.writer(file, lineterminator="\n")
-    rows = _rows(answer)
     writer.writerow(map(as_text, answer.columns))
-    writer.writerows([as_text(v) if type(v) is str else v for v in row] for row in rows)
+    writer.writerows([as_text(v) if type(v) is str else v for v in row] for row in _rows(answer))
 
 
 def write_json(answer: DuckDBPyRelation, file: TextIO) -> None:
@@ -70,24 +71,21 @@ TEXT_FORMATS: dict[str, Callable[[DuckDBPyRelation, TextIO], None]] = {
 
 
 def _rows(answer: DuckDBPyRelation) -> Iterator[tuple[Any, ...]]:
-    """The first rows are fetched at once, so that most errors come before any output."""
-    answer = _as_plain_values(answer)
-    first = answer.fetchmany(_CHUNK)
-
-    def rows(chunk: list[tuple[Any, ...]]) -> Iterator[tuple[Any, ...]]:
-        while chunk:
-            yield from chunk
-            chunk = answer.fetchmany(_CHUNK)
-
-    return rows(first)
+    for batch in answer.to_arrow_reader(10_000):
+        yield from zip(*map(_values, batch.columns), strict=True)
 
 
-def _as_plain_values(answer: DuckDBPyRelation) -> DuckDBPyRelation:
-    """DuckDB needs pytz to hand over a time with a zone, but not to write it as text."""
-    casts = ["::VARCHAR" if "TIME ZONE" in str(kind) else "" for kind in answer.types]
-    if not any(casts):
-        return answer
-    return answer.project(", ".join(f"#{n}{cast}" for n, cast in enumerate(casts, start=1)))
+def _values(column: pa.Array) -> list[Any]:
+    values: list[Any] = column.to_pylist()
+    if pa.types.is_decimal(column.type) and not column.type.scale:  # as a sum of integers is
+        return [value if value is None else int(value) for value in values]
+    if pa.types.is_interval(column.type):
+        return [value and _duration(*value) for value in values]
+    return values
+
+
+def _duration(months: int, days: int, nanoseconds: int) -> timedelta:
+    return timedelta(days=30 * months + days, microseconds=nanoseconds // 1000)
 
 
 def _distinct(names: list[str]) -> list[str]:

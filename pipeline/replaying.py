@@ -69,7 +69,7 @@ def _rows_of(folder: Folder, instance_id: str) -> list[dict[str, dict[str, Any]]
     """The instance's results and its failures, each by algorithm."""
     with open_database(folder) as db:
         answers = [
-            db.execute(f"FROM {table} WHERE instance_id = ?", [instance_id])
+            db.sql(f"FROM {table} WHERE instance_id = ?", params=[instance_id])
             .to_arrow_table()
             .to_pylist()
             for table in ("results", "failures")

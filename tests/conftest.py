@@ -1,6 +1,11 @@
+import os
+import shutil
+
+import pytest
 from hypothesis import settings
 
 from mebp.cache import ensure_compiled
+from tests.processes import Processes
 
 settings.register_profile("quick", max_examples=12, derandomize=True, deadline=None, database=None)
 settings.register_profile("thorough", max_examples=300, deadline=None)
@@ -9,3 +14,23 @@ settings.load_profile("quick")
 
 def pytest_sessionstart():
     ensure_compiled()
+
+
+@pytest.fixture
+def program():
+    """The path of an installed program. Without it the test is skipped, except in CI."""
+
+    def find(name):
+        path = shutil.which(name)
+        if path is None:
+            (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{name} is not installed")
+        return path
+
+    return find
+
+
+@pytest.fixture
+def processes(tmp_path):
+    started = Processes(tmp_path)
+    yield started
+    started.end()

@@ -9,7 +9,7 @@ import re
 import socket
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple, Self
 
@@ -120,12 +120,16 @@ class Folder:
     @contextmanager
     def locked(self) -> Iterator[None]:
         """Be the only writer. The system drops the lock with its process, however that ends."""
+        made = [path for path in (self.path, *self.path.parents) if not path.exists()]
         self.path.mkdir(parents=True, exist_ok=True)
-        with self._lock.open("a+") as file:
+        with self._lock.open("a+", errors="replace") as file:
             deadline = time.monotonic() + _LOCK_SECONDS
-            while not _try_lock(file.fileno(), fcntl.LOCK_EX):
+            while not (
+                _try_lock(file.fileno(), fcntl.LOCK_EX) and os.fstat(file.fileno()).st_nlink
+            ):
                 if time.monotonic() > deadline:
-                    holder = self._lock.read_text(errors="replace").strip()
+                    file.seek(0)
+                    holder = file.read(200).strip()
                     raise InputError(
                         f"{self.path} is in use by another run ({holder}). "
                         "Wait for that one to end, or choose another --out."
@@ -136,7 +140,14 @@ class Folder:
             for place in (self.results, self.failures, self.networks, self.plugins):
                 for unfinished in place.glob(UNFINISHED):
                     unfinished.unlink()
-            yield
+            try:
+                yield
+            finally:
+                if not self.exists:  # a run that never began leaves nothing behind
+                    with suppress(OSError):
+                        self._lock.unlink()
+                        for path in made:
+                            path.rmdir()
 
     @property
     def is_busy(self) -> bool:

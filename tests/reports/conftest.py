@@ -1,8 +1,5 @@
 """Result tables built in memory, with known effects."""
 
-import os
-import shutil
-
 import duckdb
 import numpy as np
 import pyarrow as pa
@@ -92,16 +89,3 @@ def printed():
         return capture.get()
 
     return render
-
-
-@pytest.fixture
-def program():
-    """The path of an installed program. Without it the test is skipped, except in CI."""
-
-    def find(name):
-        path = shutil.which(name)
-        if path is None:
-            (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{name} is not installed")
-        return path
-
-    return find

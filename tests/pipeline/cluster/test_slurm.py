@@ -1,0 +1,70 @@
+"""Against a real SLURM, if MEBP_TEST_SLURM is set. `slurm-on-loopback.sh` starts one."""
+
+import os
+import signal
+import subprocess
+from pathlib import Path
+
+import pytest
+
+import pipeline
+from tests.processes import wait_for
+from tests.rows import assert_same_rows
+
+pytestmark = pytest.mark.skipif(not os.environ.get("MEBP_TEST_SLURM"), reason="opt-in")
+
+RUN = ["mebp", "run", "e.toml", "--no-report", "--cluster", "slurm", "--interface", "lo"]
+GATE = """
+import os, time
+def gate(instance, start):
+    open({0!r} + "/awaited", "w").close()
+    while not os.path.exists({0!r} + "/go"):
+        time.sleep(0.05)
+    return start
+"""
+
+
+def queued():
+    command = ["squeue", "--noheader", "--name=mebp", "--format=%i"]
+    return subprocess.run(command, capture_output=True, text=True, check=True).stdout.split()
+
+
+@pytest.fixture(autouse=True)
+def _experiment(_in_scratch_folder, tmp_path):
+    Path("mine.py").write_text(GATE.format(str(tmp_path)))
+    Path("e.toml").write_text("algorithms = ['bus', 'mine.py:gate']\n[[instances]]\nnodes = 50")
+
+
+def test_a_job_that_ends_is_replaced_and_none_is_left(processes, run):
+    client = processes.start(*RUN, "--cores", "2", "--queue", "debug", "--walltime", "10:00")
+    wait_for(Path("awaited").exists)
+    [first] = queued()
+    subprocess.run(["scancel", first], check=True)
+    wait_for(lambda: set(queued()) - {first})
+    Path("go").touch()
+    assert client.wait(120) == 0 and "Traceback" not in client.output
+    wait_for(lambda: not queued())
+    assert "tls://127.0.0.1" in Path(f"slurm-logs/mebp-{first}.err").read_text()
+    assert not list(Path("slurm-logs").glob(".*")), "a TLS key was left behind"
+    assert_same_rows(Path("results/e"), run("e.toml").folder)
+
+
+def test_an_interruption_cancels_running_and_waiting_jobs(processes):
+    client = processes.start(*RUN, "--jobs", "4")
+    wait_for(Path("awaited").exists)
+    assert len(queued()) == 4
+    os.killpg(client.pid, signal.SIGINT)
+    assert client.wait(60) == 130 and "Traceback" not in client.output
+    wait_for(lambda: not queued())
+    assert pipeline.status("results/e").remaining
+
+
+def test_a_refused_job_is_explained(processes):
+    client = processes.start(*RUN, "--queue", "nope")
+    assert client.wait(60) == 2 and "invalid partition" in client.output
+    assert "Traceback" not in client.output
+
+
+def test_jobs_that_die_at_once_are_not_submitted_for_ever(processes):
+    client = processes.start(*RUN, env={"DASK_JOBQUEUE__SLURM__JOB_SCRIPT_PROLOGUE": "['exit 1']"})
+    assert client.wait(90) == 1 and "ended without doing any work" in client.output

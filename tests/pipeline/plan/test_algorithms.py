@@ -1,0 +1,91 @@
+from pathlib import Path
+
+import pytest
+
+from pipeline.plan.plan import make_plan
+
+
+@pytest.fixture(autouse=True)
+def _files(_in_scratch_folder):
+    Path("mine.py").write_text("import helper\nraise SystemExit\ndef improve(instance, start): ...")
+    Path("helper.py").write_text("STEP = 1")
+    Path("unused.py").write_text("def broken(:")
+
+
+def algorithms(*names, **top):
+    return make_plan({"algorithms": list(names), "instances": {"nodes": 5}, **top}).algorithms
+
+
+def names(*written, **top):
+    return [each.name for each in algorithms(*written, **top)]
+
+
+def test_bip_always_runs_and_names_are_tidied():
+    assert names("BUS", "bus", " mst + Sweep+bus", "bip") == ["bip", "bus", "mst+sweep+bus"]
+    assert names("mine.py:improve", "mine:improve") == ["bip", "mine.py:improve", "mine:improve"]
+
+
+def test_parameters_are_axes_and_part_of_the_name():
+    grid = {"mine.py:improve": {"tries": [1, 2.0], "mode": "a+b"}}
+    assert names("mine.py:improve+bus", "mine.py:improve(tries=2)", parameters=grid)[1:] == [
+        "mine.py:improve(mode='a+b', tries=1)+bus",
+        "mine.py:improve(mode='a+b', tries=2)+bus",
+        "mine.py:improve(mode='a+b', tries=2)",
+    ]
+
+
+def test_a_name_reads_back_as_itself():
+    grid = {"mine.py:improve": {"a": [1e300, -0.5, True, 'it\'s (odd): "x" + 1']}}
+    written = names("mst+mine.py:improve", parameters=grid)
+    assert names(*written) == written
+
+
+def test_a_version_follows_the_code_that_is_imported_and_nothing_else():
+    def version():
+        return algorithms("mine.py:improve")[1].version
+
+    before = version()
+    Path("unused.py").write_text("")
+    Path("helper.py").write_bytes(b"\xef\xbb\xbfSTEP = 1")
+    assert version() == before
+    Path("helper.py").write_text("STEP = 2")
+    assert version() != before
+
+
+def test_built_in_versions_are_declared():
+    assert [each.version for each in algorithms("bus", "mst+bus")] == ["1", "1.1", "1.1.1"]
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [
+        ("", "no algorithm ''"),
+        ("mst+", "no algorithm ''"),
+        ("sweepcritical", "Did you mean 'sweep_critical'"),
+        ("bus+mst", "mst builds a tree"),
+        ("optimal+bus", "no search can follow"),
+        ("bus(rounds=1)", "no parameter 'rounds'"),
+        ("optimal(time_limit=-1)", "seconds above 0"),
+        ("mine.py", "as mine.py:improve"),
+        ("mien.py:improve", "Did you mean 'mine.py'"),
+        ("mine.py:improv", "Did you mean 'improve'"),
+        ("unused.py:broken", r"unused\.py, line 1"),
+        ("no.such:thing", "no module 'no'"),
+        ("os:getcwd", "no module 'os' of yours"),
+        ("mine.py:improve(3)", "write parameters as"),
+        ("mine.py:improve(a=open('x'))", "write parameters as"),
+        ("mine.py:improve(a=1", "brackets"),
+    ],
+)
+def test_a_bad_name_is_explained(name, message):
+    with pytest.raises(ValueError, match=message):
+        algorithms(name)
+
+
+def test_parameters_must_be_used_and_not_too_many():
+    with pytest.raises(ValueError, match="which is not run"):
+        algorithms("bus", parameters={"mine.py:improve": {"a": 1}})
+    with pytest.raises(ValueError, match="past the limit"):
+        algorithms(
+            "mine.py:improve", parameters={"mine.py:improve": dict.fromkeys("abc", range(999))}
+        )
