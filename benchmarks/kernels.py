@@ -2,12 +2,12 @@
 
 import resource
 import sys
-import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 
 import numpy as np
+from measuring import best_times
 from scipy.spatial import cKDTree
 
 import mebp
@@ -23,17 +23,6 @@ def solve(instance: mebp.Instance) -> None:
     start = mebp.bip(instance)
     for search in SEARCHES:
         search(instance, start)
-
-
-def best_times(*tasks: Callable[[], object], repeats: int = 5) -> list[float]:
-    """Each task's least time. They take turns, so that noise falls on all alike."""
-    best = [np.inf] * len(tasks)
-    for _ in range(repeats):
-        for i, task in enumerate(tasks):
-            began = time.perf_counter()
-            task()
-            best[i] = min(best[i], time.perf_counter() - began)
-    return best
 
 
 def instance_of(points: Floats, alpha: float = 2) -> Callable[[], None]:

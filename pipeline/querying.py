@@ -16,7 +16,7 @@ from pipeline.store.folder import Folder
 if TYPE_CHECKING:
     import pandas as pd
 
-_READING = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN)
+_READING = ("SELECT", "EXPLAIN", "MULTI")  # the last is how a PIVOT is parsed
 
 
 def query(folder: str | os.PathLike[str], sql: str) -> pd.DataFrame:
@@ -30,14 +30,8 @@ def answer(folder: str | os.PathLike[str], sql: str) -> Iterator[duckdb.DuckDBPy
     """The query, ready to be fetched within the block."""
     try:
         with open_database(Folder.existing(folder)) as db:
-            statements = db.extract_statements(sql)
-            # PIVOT is parsed into a type's creation and a selection.
-            is_pivot = "pivot" in sql.lower() and ";" not in sql.rstrip("; \n")
-            if (
-                not statements
-                or statements[-1].type not in _READING
-                or (len(statements) > 1 and not is_pivot)
-            ):
+            kinds = [statement.type.name for statement in db.extract_statements(sql)]
+            if len(kinds) != 1 or kinds[0] not in _READING:
                 raise InputError("Give one query, such as SELECT. To save its answer, use --out.")
             yield db.sql(sql)
     except duckdb.InterruptException:

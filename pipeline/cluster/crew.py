@@ -106,7 +106,7 @@ class Crew:
 
     def _wait_for_workers(self, more_are_coming: bool) -> None:
         waited = monotonic() - self._staffed
-        if waited > 2 and not self._is_waiting:
+        if waited > 5 and not self._is_waiting:
             self._is_waiting = True
             self._say("Waiting for workers.")
         if more_are_coming or waited <= max(self._patience, 4 * _ROLL_CALL_SECONDS):

@@ -2,13 +2,11 @@
 
 import re
 import shutil
-import subprocess
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
-from time import monotonic
 from typing import Any
 
 import psutil
@@ -17,12 +15,12 @@ from distributed import Client
 
 from mebp.errors import InputError, suggest
 from pipeline.cluster.cluster import Connection
+from pipeline.cluster.jobs import JOB_NAME, Jobs
 from pipeline.cluster.noise import log_level, quiet_dask
 from pipeline.errors import ClusterError
 from pipeline.signals import deferred_signals
 from reports.wording import count
 
-_QUEUE_SECONDS = 10.0  # between calls of squeue, which a shared controller must answer
 # These go into a shell script.
 _PATTERNS = {
     "queue": (r"[\w.,-]+", "a partition's name"),
@@ -71,21 +69,25 @@ class Slurm:
         if not re.fullmatch(r"[\w/.,+@=-]+", str(folder)):
             raise InputError(f"Job scripts cannot name {folder}. Work in a path without spaces.")
         folder.mkdir(parents=True, exist_ok=True)
-        from dask_jobqueue import SLURMCluster
+        with deferred_signals():  # which also undoes the import's making Ctrl-C exit with 0
+            from dask_jobqueue import SLURMCluster
 
         with ExitStack() as stack:
             stack.enter_context(quiet_dask())
             with deferred_signals():
-                cluster = SLURMCluster(**self._options(folder))
-                stack.callback(_close, cluster)
+                cluster = stack.enter_context(SLURMCluster(**self._options(folder)))
                 client = stack.enter_context(Client(cluster, set_as_default=False))
-                jobs = _Jobs(cluster, self.jobs, folder)
+            jobs = stack.enter_context(closing(Jobs(cluster, folder)))
+            try:
+                jobs.submit(self.jobs)
+            except ClusterError as error:
+                raise InputError(str(error)) from None
             description = f"{count(self.jobs, 'SLURM job')} of {count(self.cores, 'core')}"
             yield Connection(client, f"{description}; logs in {self.folder}", True, jobs.tend)
 
     def _options(self, folder: Path) -> dict[str, Any]:
         return {
-            "job_name": "mebp",
+            "job_name": JOB_NAME,
             "cores": self.cores,
             "processes": self.cores,
             "memory": self.memory or f"{2 * self.cores}GB",
@@ -100,66 +102,6 @@ class Slurm:
             "scheduler_options": {"dashboard_address": "127.0.0.1:0"},
             "silence_logs": log_level(),
         }
-
-
-class _Jobs:
-    """Replaces jobs that end, as at their walltime.
-
-    Dask's `adapt` goes by workers, and so misses a job that ends before it has any.
-    """
-
-    def __init__(self, cluster: Any, wanted: int, logs: Path) -> None:
-        self._cluster, self._wanted, self._logs = cluster, wanted, logs
-        self._checked, self._has_worked = monotonic(), False
-        try:
-            self._submit()
-        except ClusterError as error:
-            raise InputError(str(error)) from None
-
-    def tend(self, has_workers: bool) -> bool:
-        self._has_worked |= has_workers
-        if monotonic() - self._checked < _QUEUE_SECONDS:
-            return True
-        self._checked = monotonic()
-        queued = _queued_jobs()
-        jobs = dict(self._cluster.workers)
-        ended = [name for name, job in jobs.items() if job.job_id not in (queued or [])]
-        if queued is None or not ended:
-            return True
-        if self._has_worked:
-            self._has_worked = False
-            for name in ended:
-                self._cluster.worker_spec.pop(name, None)
-            self._submit()
-        elif len(ended) == len(jobs):
-            raise ClusterError(f"The SLURM jobs ended without doing any work. See {self._logs}.")
-        return True
-
-    def _submit(self) -> None:
-        async def submitted() -> None:
-            self._cluster.scale(jobs=self._wanted)
-            await self._cluster
-
-        try:
-            self._cluster.sync(submitted)
-        except RuntimeError as error:
-            reason = str(error).rpartition("stderr:")[2].strip()
-            raise ClusterError(f"SLURM refused a job: {reason}") from None
-
-
-def _queued_jobs() -> list[str] | None:
-    """The ids of mebp's jobs that are waiting or running, or None if SLURM does not say."""
-    command = ["squeue", "--noheader", "--name=mebp", "--format=%i"]
-    try:
-        answer = subprocess.run(command, capture_output=True, text=True, timeout=5, check=True)
-    except (OSError, subprocess.SubprocessError):
-        return None
-    return answer.stdout.split()
-
-
-def _close(cluster: Any) -> None:
-    with deferred_signals():  # a second Ctrl-C must not leave jobs in the queue
-        cluster.close()
 
 
 def _is_size(text: str) -> bool:

@@ -134,6 +134,7 @@ class Guard:
             os._exit(1)
 
     def _load(self) -> str:
+        warm_up()  # again, as a forked process is slow to touch each page for the first time
         try:
             for number, algorithm in enumerate(self._setup.algorithms):
                 self._mark(-1, 0, number, monotonic() + _LOADING_SECONDS)

@@ -182,7 +182,8 @@ def test_an_instance_that_kills_its_worker_is_cornered(processes):
 
 def test_a_script_needs_no_main_guard(processes, small, small_experiment):
     Path("script.py").write_text(
-        f"import pipeline\nprint(pipeline.run({small_experiment}, workers=2, report=False).computed)"
+        "import pipeline\n"
+        f"print(pipeline.run({small_experiment}, workers=2, report=False).computed)"
     )
     script = processes.start("python", "-W", "error", "script.py", stdin=subprocess.DEVNULL)
     assert script.wait(120) == 0 and script.output.splitlines()[-1] == "80"

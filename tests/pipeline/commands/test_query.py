@@ -7,7 +7,10 @@ import pytest
 import pipeline
 from tests.rows import files_in
 
-SQL = "SELECT nodes, avg(relative_power) AS power, sum(rounds) AS rounds FROM results GROUP BY 1 ORDER BY 1"
+SQL = """
+    SELECT nodes, avg(relative_power) AS power, sum(rounds) AS rounds
+    FROM results GROUP BY nodes ORDER BY nodes
+"""
 
 
 def test_every_format_gives_the_same_answer(mebp, small):

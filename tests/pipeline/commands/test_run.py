@@ -13,7 +13,7 @@ def test_help_loads_no_heavy_library():
     answer = subprocess.run(command, capture_output=True, text=True, check=True)
     imported = {line.rpartition("|")[2].strip() for line in answer.stderr.splitlines()}
     assert "--dry-run" in answer.stdout and "typer" in imported
-    assert not imported & {"numpy", "numba", "distributed", "duckdb", "pyarrow", "pydantic"}
+    assert not imported & {"numpy", "numba", "distributed", "duckdb", "pyarrow", "pandas"}
 
 
 def test_a_new_file_starts_from_a_bundled_one_and_overwrites_nothing(mebp, refused):

@@ -114,7 +114,7 @@ def test_a_folder_of_format_1_opens_whole(run):
         replay = pipeline.replay(folder, instance_id, run_code=True)
         assert set(replay.trees) == set(replay.stored) and not replay.mismatches
     generated = {
-        "layout": list(["uniform", "disc", "clusters", "grid", "corridor", "cube"]),
+        "layout": ["uniform", "disc", "clusters", "grid", "corridor", "cube"],
         "nodes": 12,
     }
     assert run({"algorithms": "bus", "instances": generated | {"count": 1}}, folder).computed == 0
