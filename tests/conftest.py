@@ -34,3 +34,12 @@ def processes(tmp_path):
     started = Processes(tmp_path)
     yield started
     started.end()
+
+
+@pytest.fixture(scope="session")
+def paper(tmp_path_factory):
+    """The folder of `mebp run paper --no-report`, with what that printed beside it."""
+    home = tmp_path_factory.mktemp("paper")
+    process = Processes(home).start("mebp", "run", "paper", "--no-report", "--workers", "2")
+    assert process.wait() == 0, process.output
+    return home / "results/paper"

@@ -1,0 +1,59 @@
+"""Runs what the manual shows, a page at a time, in a folder with the examples and `results/paper`.
+
+A block that begins with a comment naming a file is saved under that name. `console` blocks need
+more than this machine, or set it up, and other tests stand in for them.
+"""
+
+import re
+import shutil
+from pathlib import Path
+
+import pytest
+
+import pipeline
+from pipeline.cli import app
+from pipeline.experiment.spec import Block, Experiment
+from reports import schema
+
+ROOT = Path(__file__).parents[1]
+PAGES = {path.stem: path for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
+
+
+def blocks_of(page):
+    return re.findall(r"^```(sh|python|sql|toml)\n(.*?)^```", PAGES[page].read_text(), re.M | re.S)
+
+
+@pytest.mark.parametrize("page", filter(blocks_of, PAGES))
+def test_a_pages_commands_and_snippets_run(page, paper, processes, tmp_path):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    shutil.copytree(paper, tmp_path / "results/paper")
+    for language, text in blocks_of(page):
+        if language == "toml":
+            (tmp_path / text.split()[1]).write_text(text)
+        elif language == "sql":
+            assert len(pipeline.query(paper, text).columns) > 1
+        else:
+            script = tmp_path / f"snippet.{language}"
+            script.write_text(text)
+            runner = ["bash", "-e", "-o", "pipefail"] if language == "sh" else ["python"]
+            process = processes.start(*runner, script)
+            assert process.wait(300) == 0, f"{text}\n{process.output}"
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_links_lead_somewhere(page):
+    for target, heading in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", PAGES[page].read_text()):
+        path = PAGES[page].parent / target if target else PAGES[page]
+        assert path.exists(), target
+        if heading:
+            headings = re.findall(r"^#+ (.*)", path.read_text().lower(), re.M)
+            assert heading in [each.replace(" ", "-") for each in headings]
+
+
+def test_every_command_key_and_column_is_documented():
+    manual = "".join(path.read_text() for path in PAGES.values())
+    columns = [*schema.RESULTS.names, *schema.FAILURES.names, *schema.RUNS.names]
+    for name in [*Block.model_fields, *Experiment.model_fields, *columns]:
+        assert re.search(rf"`\[*{name}\b", manual), name
+    for command in app.registered_commands:
+        assert f"mebp {command.callback.__name__}" in manual
