@@ -1,6 +1,7 @@
 """The `mebp` command: its subcommands, and how errors become messages and exit statuses."""
 
 import errno
+import gc
 import os
 import sys
 from typing import Annotated, NoReturn
@@ -66,6 +67,8 @@ def main() -> None:
         _fail(
             error, f"{place}{error.strerror or error}.", 1 if error.errno in _NOT_THE_INPUT else 2
         )
+    finally:
+        gc.freeze()  # or Python spends a third of a second on collecting as it exits
 
 
 def _fail(error: BaseException, message: str, status: int) -> NoReturn:

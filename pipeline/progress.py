@@ -24,7 +24,7 @@ class Progress:
             TextColumn("left"),
             TimeRemainingColumn(),
             console=self._console,
-            refresh_per_second=4,
+            refresh_per_second=2,
             speed_estimate_period=60,
             redirect_stdout=False,
         )

@@ -8,7 +8,6 @@ from pathlib import Path
 
 from distributed import Client
 
-from mebp.cache import ensure_compiled
 from mebp.errors import InputError
 from pipeline.cluster.cluster import Cluster
 from pipeline.cluster.crew import Crew
@@ -138,8 +137,6 @@ def _compute(
     wait: float,
     terminal: Progress,
 ) -> tuple[int, int]:
-    if isinstance(where, Local):
-        ensure_compiled()
     with where.connect() as connection:
         terminal.say(f"Running on {connection.description}")
         store_plan(folder, plan)

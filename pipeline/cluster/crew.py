@@ -4,6 +4,7 @@ from collections.abc import Callable
 from concurrent.futures import CancelledError, Future, wait
 from contextlib import suppress
 from time import monotonic
+from typing import Any
 
 from distributed import KilledWorker
 
@@ -13,7 +14,7 @@ from pipeline.cluster.link import Link
 from pipeline.errors import ClusterError, SandboxLost
 from pipeline.worker.tasks import Terms, dismiss, introduce
 
-_ROLL_CALL_SECONDS = 0.5
+_ROLL_CALL_SECONDS = 1.0
 #: A scheduler that has not answered for this long counts as gone.
 _SILENCE_SECONDS = 60.0
 _INTRODUCTIONS = 3
@@ -39,8 +40,8 @@ class Crew:
         self._is_waiting = False
 
     @property
-    def pending(self) -> list[Future[str]]:
-        return list(self._newcomers.values())
+    def pending(self) -> list[Future[Any]]:
+        return [*self._newcomers.values(), *filter(None, [self._roll_call])]
 
     def update(self) -> None:
         """Note who has come and gone. Raise `ClusterError` if the run cannot go on."""
@@ -109,7 +110,7 @@ class Crew:
         if waited > 5 and not self._is_waiting:
             self._is_waiting = True
             self._say("Waiting for workers.")
-        if more_are_coming or waited <= max(self._patience, 4 * _ROLL_CALL_SECONDS):
+        if more_are_coming or waited <= max(self._patience, 3 * _ROLL_CALL_SECONDS):
             return
         refused = [f"\n{w}: {why}" for w, why in self._refused.items() if w in self._present]
         raise ClusterError(

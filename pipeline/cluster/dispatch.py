@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from time import sleep
-from typing import Any
 
 from mebp.errors import InputError
 from mebp.files.network import Network
@@ -14,7 +13,7 @@ from pipeline.plan.backlog import STRIKES, Backlog
 from pipeline.plan.work import Batch, Failure, Finished, Outcome, Task, Trial
 from pipeline.worker.tasks import work
 
-_TICK_SECONDS = 0.05
+_TICK_SECONDS = 0.25
 
 
 class Dispatcher:
@@ -30,8 +29,7 @@ class Dispatcher:
         while self._backlog or self._running:
             self._crew.update()
             self._hand_out()
-            awaited: list[Future[Any]] = [*self._running, *self._crew.pending]
-            if awaited:
+            if awaited := [*self._running, *self._crew.pending]:
                 wait(awaited, _TICK_SECONDS, FIRST_COMPLETED)
             else:
                 sleep(_TICK_SECONDS)

@@ -13,10 +13,12 @@ import dask
 from dask.system import CPU_COUNT
 from distributed import Client, LocalCluster
 
+from mebp.cache import ensure_compiled
 from mebp.errors import InputError
 from pipeline.cluster.cluster import Connection
 from pipeline.cluster.noise import log_level, quiet_dask
 from pipeline.signals import deferred_signals
+from pipeline.worker.sandbox import template
 from reports.wording import count
 
 MAX_WORKERS = 512
@@ -34,6 +36,8 @@ class Local:
     def connect(self) -> Iterator[Connection]:
         has_dashboard = find_spec("bokeh") is not None
         with ExitStack() as stack:
+            ensure_compiled()
+            environment = stack.enter_context(template())
             stack.enter_context(quiet_dask())
             stack.enter_context(_spawning_without_main())
             with deferred_signals(), _children_deaf_to_ctrl_c():
@@ -44,6 +48,7 @@ class Local:
                     dashboard_address="127.0.0.1:0",  # None would open it on every interface
                     scheduler_kwargs={"dashboard": has_dashboard},
                     memory_limit=0,  # the memory is in the sandbox, which Dask does not see
+                    env=environment,
                     silence_logs=log_level(),
                 )
                 stack.enter_context(cluster)

@@ -1,4 +1,4 @@
-"""Dask's logs and warnings, which tell in tracebacks what a run reports in its own words."""
+"""Quieting Dask: its logs tell in tracebacks what a run reports in its own words."""
 
 import logging
 import os
@@ -12,6 +12,12 @@ _LOGGERS = ("distributed", "dask_jobqueue", "tornado", "bokeh", "asyncio")
 _SETTINGS = {
     "distributed.admin.large-graph-warning-threshold": "1 TB",  # a task may carry a network
     "distributed.worker.profile.enabled": False,  # it would only ever see a thread waiting
+    # Tasks are pinned and their results leave at once, so this upkeep would only burn time.
+    "distributed.scheduler.work-stealing": False,
+    "distributed.scheduler.active-memory-manager.start": False,
+    "distributed.admin.tick.interval": "1s",
+    "distributed.admin.system-monitor.interval": "2s",
+    "distributed.admin.system-monitor.gil.enabled": False,
 }
 
 

@@ -52,7 +52,8 @@ def as_parquet(table: pa.Table) -> bytes:
         compression="zstd",
         use_dictionary=[name for name in table.column_names if name not in varied],
         write_page_checksum=True,
-        row_group_size=125_000,
+        write_statistics=["series_id", "nodes", "replicate"],  # for the others they skip nothing
+        row_group_size=150_000,
     )
     return bytes(sink.getvalue())
 

@@ -9,7 +9,7 @@ import pyarrow.parquet as pq
 from mebp.errors import InputError
 from pipeline.store.atomic import write_table
 
-PART_ROWS = 250_000
+PART_ROWS = 100_000
 
 
 class DamagedFile(InputError):

@@ -144,9 +144,13 @@ class Guard:
         return ""
 
 
-def main(owner: Connection) -> None:
+def get_ready() -> None:
     warm_up()
     gc.freeze()  # spares every collection a walk through numba's objects
+
+
+def serve(owner: Connection) -> None:
+    """Answer the owner until it goes, and then end this process group. This never returns."""
     try:
         guard = Guard(owner, owner.recv())
         try:
@@ -166,4 +170,5 @@ def main(owner: Connection) -> None:
 
 
 if __name__ == "__main__":
-    main(Connection(int(sys.argv[1])))
+    get_ready()
+    serve(Connection(int(sys.argv[1])))

@@ -2,11 +2,14 @@
 
 import os
 import signal
+import socket
 import subprocess
 import sys
-from collections.abc import Callable
-from contextlib import suppress
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from multiprocessing import Pipe
+from multiprocessing.connection import Client
 from pathlib import Path
 from typing import Any, Self
 
@@ -14,6 +17,7 @@ from mebp.errors import InputError
 from pipeline.errors import SandboxLost
 from pipeline.plan.work import Outcome, Setup, Task
 
+_TEMPLATE = "MEBP_SANDBOX_TEMPLATE"
 _ONE_THREAD = dict.fromkeys(
     ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"], "1"
 )
@@ -24,17 +28,14 @@ class Sandbox:
 
     def __init__(self, setup: Setup) -> None:
         self._setup: Setup | None = setup
+        self._process = None
+        if address := os.environ.get(_TEMPLATE):
+            with suppress(OSError):
+                self._pipe = Client(address)
+                return
         self._pipe, theirs = Pipe()
-        path = [str(Path(__file__).parents[2]), *filter(None, [os.environ.get("PYTHONPATH")])]
         with theirs:
-            self._process = subprocess.Popen(
-                [sys.executable, "-Pum", "pipeline.worker.guard", str(theirs.fileno())],
-                pass_fds=[theirs.fileno()],
-                stdin=subprocess.DEVNULL,
-                stdout=2,  # a user's prints must not get among the results
-                env=os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(path)},
-                start_new_session=True,  # so that Ctrl-C is the owner's to handle
-            )
+            self._process = _start("guard", theirs.fileno())
 
     def wait_until_ready(self, abandoned: Callable[[], bool] = bool) -> None:
         """Raise `InputError` if an algorithm does not load."""
@@ -65,12 +66,40 @@ class Sandbox:
     def close(self) -> None:
         if not self._pipe.closed:
             self._pipe.close()
-            with suppress(ProcessLookupError, PermissionError):
-                os.killpg(self._process.pid, signal.SIGKILL)
-            self._process.wait()
+            if self._process:
+                _end(self._process)
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+
+@contextmanager
+def template() -> Iterator[dict[str, str]]:
+    """Start a `template` process. Workers with this environment get their sandboxes from it."""
+    with tempfile.TemporaryDirectory(prefix="mebp-") as private, ExitStack() as stack:
+        address = str(Path(private, "socket"))
+        with suppress(OSError), socket.socket(socket.AF_UNIX) as listener:
+            listener.bind(address)  # if the path is too long, each worker starts its own
+            listener.listen(socket.SOMAXCONN)
+            stack.callback(_end, _start("template", listener.fileno()))
+        yield {_TEMPLATE: address}
+
+
+def _start(module: str, descriptor: int) -> subprocess.Popen[bytes]:
+    path = [str(Path(__file__).parents[2]), *filter(None, [os.environ.get("PYTHONPATH")])]
+    return subprocess.Popen(
+        [sys.executable, "-Pum", f"pipeline.worker.{module}", str(descriptor)],
+        pass_fds=[descriptor],
+        stdin=subprocess.PIPE if module == "template" else subprocess.DEVNULL,
+        stdout=2,  # a user's prints must not get among the results
+        env=os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(path)},
+        start_new_session=True,  # so that Ctrl-C is the owner's to handle
+    )
+
+
+def _end(process: subprocess.Popen[bytes]) -> None:
+    with process, suppress(ProcessLookupError, PermissionError):
+        os.killpg(process.pid, signal.SIGKILL)

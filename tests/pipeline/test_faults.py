@@ -164,10 +164,12 @@ def test_a_full_disk_keeps_what_was_stored(study, processes, run, client):
 
 def test_an_instance_that_kills_its_worker_is_cornered(processes):
     Path("mine.py").write_text(
-        "import psutil\n"
+        "import psutil, time\n"
         "def killer(instance, start):\n"
         "    if instance.nodes == 9:\n"
-        "        psutil.Process().parent().parent().kill()\n"
+        "        client = next(p for p in psutil.Process().parents() if 'e.toml' in p.cmdline())\n"
+        "        [p.kill() for p in client.children() if 'spawn_main' in str(p.cmdline())]\n"
+        "        time.sleep(60)\n"
         "    return start\n"
     )
     Path("e.toml").write_text(
