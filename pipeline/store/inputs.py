@@ -1,6 +1,7 @@
 """A plan's own files in the folder, which let it be reported on and replayed anywhere."""
 
 import json
+from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
@@ -18,7 +19,10 @@ def store_plan(folder: Folder, plan: Plan) -> None:
     for digest, network in plan.networks.items():
         folder.keep(folder.networks / digest, network.to_bytes())
     for code in {step.code for each in plan.algorithms for step in each.steps if step.code}:
-        modules = {name: module._asdict() for name, module in code.modules.items()}
+        modules = {  # without the paths of this machine, as a folder may be sent to others
+            name: module._asdict() | {"path": Path(module.path).name}
+            for name, module in code.modules.items()
+        }
         text = json.dumps({"entry": code.entry, "modules": modules}, indent=2)
         folder.keep(folder.plugins / f"{code.digest}.json", text.encode())
     write_table(folder.plan, _planned(plan))

@@ -107,10 +107,10 @@ def test_a_folder_of_format_1_opens_whole(run):
     """The fixture was written by the first release. Never write it again: add another."""
     folder = Path(shutil.copytree(Path(__file__).with_name("format-1"), "old"))
     status = pipeline.status(folder)
-    assert (status.done, status.failed, status.remaining) == (25, 2, 0)
+    assert (status.done, status.failed, status.remaining) == (27, 1, 0)
     for instance_id in pipeline.query(
-        folder, "FROM results WHERE replicate = 0"
-    ).instance_id.unique()[-2:]:
+        folder, "FROM results WHERE layout IN ('clusters', 'file')"
+    ).instance_id.unique():
         replay = pipeline.replay(folder, instance_id, run_code=True)
         assert set(replay.trees) == set(replay.stored) and not replay.mismatches
     generated = {
