@@ -110,19 +110,20 @@ def _replication(study: Study) -> Iterator[str]:
     if not judged:
         return
     tally = Counter(cell.agreement for cell in judged)
-    differing = [
-        f"{cell.algorithm}'s {cell.texts()[0]} at {cell.nodes:,} nodes"
-        for cell in judged
-        if cell.agreement == "differs"
-    ]
-    close = f", and within three in {tally['doubtful']} more" if tally["doubtful"] else ""
     sentence = (
         f"The paper is matched within two standard errors in {tally['matches']} of "
-        f"{count(len(judged), 'figure')}{close}."
+        f"{count(len(judged), 'figure')}."
     )
-    if len(differing) > _NAMED:
-        differing[_NAMED - 1 :] = [f"{len(differing) - _NAMED + 1} more"]
-    yield f"{sentence} Further off: {listing(differing)}." if differing else sentence
+    for agreement, lead in (("doubtful", "Within three"), ("differs", "Further off")):
+        named = [
+            f"{cell.algorithm}'s {cell.texts()[0]} at {cell.nodes:,} nodes"
+            for cell in judged
+            if cell.agreement == agreement
+        ]
+        if len(named) > _NAMED:
+            named[_NAMED - 1 :] = [f"{len(named) - _NAMED + 1} more"]
+        sentence += f" {lead}: {listing(named)}." if named else ""
+    yield sentence
 
 
 def _span(values: Iterable[float], style: str) -> str:

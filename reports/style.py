@@ -68,4 +68,8 @@ def wrapped(text: str, width: int) -> str:
     text = printable(text)
     if len(text) > 2 * width:
         text = f"{text[: width - 1]}…{text[-width:]}"
+    if len(text) > width and "(" in text:  # rather before the parameters than within a word
+        parts = text.partition("(")
+        if max(len(parts[0]), len(parts[2]) + 1) <= width:
+            return f"{parts[0]}\n({parts[2]}"
     return textwrap.fill(text, width)

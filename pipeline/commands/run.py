@@ -94,7 +94,7 @@ def _conclude(done: Run) -> None:
     with open_database(Folder(done.folder)) as db:
         for table in (None if is_all_of(db) else overview(db), table2(db)):
             if table:
-                Console().print(table, "")
+                Console(width=None if sys.stdout.isatty() else 100).print(table, "")
         failed = failures(db) if done.failed else []
     reused = f", {done.reused:,} stored already" if done.reused else ""
     print(f"Results: {done.folder} ({count(done.computed, 'row')} computed{reused})")

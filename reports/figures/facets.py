@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -35,7 +35,12 @@ class Facets(NamedTuple):
     remark: str
 
 
-def facets(study: Study, points: Mapping[tuple[Configuration, str], Point], label: str) -> Facets:
+def facets(
+    study: Study,
+    points: Mapping[tuple[Configuration, str], Point],
+    label: str,
+    sharey: Literal[True, "row"] = True,
+) -> Facets:
     """Plot `points` against nodes, or failing that another axis, with a panel for the rest."""
     configurations = list(dict.fromkeys(configuration for configuration, _ in points))
     varying = varying_axes(configurations)
@@ -48,7 +53,7 @@ def facets(study: Study, points: Mapping[tuple[Configuration, str], Point], labe
 
     alphas = len({family.alpha for family in shown})
     columns = alphas if 2 <= alphas <= 4 and len(shown) <= 6 * alphas else 3 + (len(shown) > 18)
-    figure, grid = panels(len(shown), columns, 1.9 if len(shown) <= 4 else 1.3, sharey=True)
+    figure, grid = panels(len(shown), columns, 1.9 if len(shown) <= 4 else 1.3, sharey=sharey)
     for family, axes in zip(shown, grid, strict=True):
         members = families[family]
         places = _lay_out_x(axes, members, along, dodge=len(algorithms))

@@ -32,10 +32,11 @@ def power(study: Study) -> Drawing | None:
     if not others:
         return None
     points = _points(others, lambda value, _: 100 - value)
-    plot = facets(study, points, "power saved over BIP (%)")
-    caption = f"Power saved over BIP: higher is better. {_BARS}{plot.remark}"
     # A poor construction can cost many times BIP's power, and would flatten all the rest.
-    if min(point.value for point in points.values()) < -50:
+    is_logarithmic = min(point.value for point in points.values()) < -50
+    plot = facets(study, points, "power saved over BIP (%)", sharey=is_logarithmic or "row")
+    caption = f"Power saved over BIP: higher is better. {_BARS}{plot.remark}"
+    if is_logarithmic:
         axes = plot.figure.axes[0]
         axes.set_yscale("symlog", linthresh=10, linscale=1.5)
         axes.yaxis.set_major_formatter("{x:,.10g}")

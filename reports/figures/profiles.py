@@ -44,8 +44,8 @@ def _profile(study: Study, profile: Profile, x: Floats, caption: str) -> Drawing
     if len(shares) < 2 or not study.configurations:
         return None
     algorithms, remark = select(study, shares)
-    # Stop a little after the last curve has levelled off.
-    end = max(int(np.argmax(shares[name])) for name in algorithms) + 10
+    # Stop a little after the last curve has levelled off, to within its line's width.
+    end = max(int(np.argmax(shares[name] >= shares[name][-1] - 0.002)) for name in algorithms) + 10
     figure, (axes,) = panels(1, 1, 1.9)
     for place, name in enumerate(algorithms):
         _curve(axes, study, name, x[:end], 100 * shares[name][:end], place / len(algorithms))
