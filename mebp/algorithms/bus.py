@@ -42,7 +42,7 @@ class Progress(NamedTuple):
 @kernel
 def _bus(reach: Reach) -> tuple[Ints, Floats, int, int]:
     n, reached = len(reach.ids), reach.outward
-    parent, power, rank = reach.parent.copy(), reach.power.copy(), _ranks(reach.parent)
+    parent, power, rank = reach.parent.copy(), reach.power.copy(), reach.rank
     fixed, subtree = np.empty(n, np.bool_), singletons(n)
     for v in range(n):
         fixed[v] = rank[v] == 0
@@ -112,23 +112,6 @@ def _past_subtree(progress: Progress, f: int, end: int, w: int) -> int:
         past += progress.run[past] + 1
     progress.run[f] = past - f - 1
     return past
-
-
-@kernel
-def _ranks(parent: Nodes) -> Nodes:
-    """The height of each node's subtree. A node passes its rank up once all its children have."""
-    rank, waiting = np.zeros(len(parent), np.int32), np.zeros(len(parent), np.int32)
-    for v in parent:
-        if v >= 0:
-            waiting[v] += 1
-    for leaf in range(len(parent)):
-        w = leaf
-        while waiting[w] == 0 and parent[w] >= 0:
-            v = parent[w]
-            rank[v] = max(rank[v], rank[w] + 1)
-            waiting[w], waiting[v] = -1, waiting[v] - 1
-            w = v
-    return rank
 
 
 @kernel

@@ -32,6 +32,7 @@ EXTRA_POWER = 0  # offset[u] is minus u's power
 LINK_COST = 1  # offset[u] is 0
 PATH_COST = 2  # offset[u] is the cost of u's path from the source
 
+CEILING_STEP = 1.2
 SWALLOWING = 12  # children past its horizon, after which a node probably goes on to take many
 
 
@@ -52,12 +53,17 @@ def _charge(price: int, offset: Floats, power: Floats, u: int, w: int, cost: flo
 
 
 class Growth(NamedTuple):
-    """Each inside node offers to adopt its nearest outside node, or waits if that is far off."""
+    """Each inside node offers to adopt its nearest outside node, or else waits or is shelved.
+
+    A dear offer is usually overtaken before its turn. Shelving it keeps the heap small.
+    """
 
     outside: Outside
     offers: Heap  # of inside nodes, by price, then cost, then the two ids
     target: Nodes  # whom each offer is for
-    waiting: Waiting
+    waiting: Waiting  # those with no outside node in their list
+    shelved: Waiting  # those whose price is above the ceiling
+    ceiling: Floats  # one element
     offset: Floats
     far_children: Nodes  # how many each node has past its horizon
     rim: Rim
@@ -71,6 +77,8 @@ def _grow_by_index(index: Index, source: int, price: int) -> tuple[Ints, Floats]
         new_heap(n),
         np.empty(n, np.int32),
         nobody_waiting(tree),
+        nobody_waiting(tree),
+        np.zeros(1),
         np.zeros(n),
         np.zeros(n, np.int32),
         new_rim(tree),
@@ -91,6 +99,9 @@ def _cover_all(
     if missing:
         _offer_far(growth, tree, source)
     while missing:
+        if growth.shelved.least[0] <= min(offers.key[0], growth.waiting.least[0]):
+            _raise_ceiling(growth, index)
+            continue
         if growth.waiting.least[0] <= offers.key[0]:
             _call_waiting(growth, tree)
             continue
@@ -122,15 +133,33 @@ def _renew(growth: Growth, index: Index, u: int) -> None:
         w, cost = next_on_rim(growth.rim, growth.outside, index.tree, u)
     if w < 0:
         wait(growth.waiting, index.tree, u, cost + growth.offset[u])
+    elif cost + growth.offset[u] > growth.ceiling[0]:
+        wait(growth.shelved, index.tree, u, cost + growth.offset[u])
     else:
         _offer(growth, index.tree.ids, u, w, cost)
 
 
 @inner
+def _raise_ceiling(growth: Growth, index: Index) -> None:
+    """Renew the shelved offers that are due soon, in spatial order."""
+    shelved, tree = growth.shelved, index.tree
+    growth.ceiling[0] = ceiling = shelved.least[0] * CEILING_STEP
+    while shelved.least[0] <= ceiling:
+        leaf, least = first_leaf(shelved, tree, ceiling), np.inf
+        for u in range(tree.begin[leaf], _end_of_bidders(tree, leaf)):
+            if shelved.bound[u] <= ceiling:
+                shelved.bound[u] = np.inf
+                _renew(growth, index, u)
+            least = min(least, shelved.bound[u])
+        set_least(shelved, tree, leaf, least)
+
+
+@inner
 def _call_waiting(growth: Growth, tree: KDTree) -> None:
     """In the most promising leaf, raise the bounds. Whoever may still come first makes an offer."""
-    waiting, leaf = growth.waiting, first_leaf(growth.waiting, tree)
-    due, gap, least = waiting.least[0], clearance(growth.outside, tree, leaf), np.inf
+    waiting, due = growth.waiting, growth.waiting.least[0]
+    leaf = first_leaf(waiting, tree, due)
+    gap, least = clearance(growth.outside, tree, leaf), np.inf
     for u in range(tree.begin[leaf], _end_of_bidders(tree, leaf)):
         waiting.bound[u] = max(waiting.bound[u], gap + growth.offset[u])
         if waiting.bound[u] == due:

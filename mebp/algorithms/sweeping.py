@@ -12,7 +12,15 @@ import numpy as np
 from mebp.arrays import Flags, Floats, Ints, Nodes
 from mebp.jit import inner, kernel
 from mebp.structures.agenda import Agenda, add, new_agenda
-from mebp.structures.ancestry import Ancestry, height_above, new_ancestry, note_move, watch
+from mebp.structures.ancestry import (
+    Ancestry,
+    height_above,
+    new_ancestry,
+    new_levels,
+    note_move,
+    raise_levels,
+    watch,
+)
 from mebp.structures.reach import Reach
 
 WIDE = 256  # arcs. A node with this many is tested so often that it gets an Ancestry of its own.
@@ -27,6 +35,7 @@ class Tree(NamedTuple):
     span: Nodes  # if this node moves, ancestors up to this many steps above may be free to move
     turn: Nodes  # for each inward arc
     agenda: Agenda
+    level: Ints
     narrow: Ancestry
     wide: Ancestry
     last_visit: Ints  # (n, 2), for each crowd: the exchanges until then, and the visitor's parent
@@ -44,6 +53,7 @@ def new_tree(reach: Reach, turn: Nodes, turns: int) -> Tree:
         np.zeros(n, np.int32),
         turn,
         new_agenda(turns),
+        new_levels(reach.rank),
         new_ancestry(n),
         new_ancestry(n),
         np.empty((n, 2), np.int64),
@@ -62,7 +72,7 @@ def may_adopt(tree: Tree, reach: Reach, f: int, w: int) -> bool:
     if tree.parent[w] == f or tree.parent[f] == w:
         return False
     ancestry = tree.wide if reach.outward.last[f] - tree.edge[f] > WIDE else tree.narrow
-    height = height_above(ancestry, tree.parent, f, w)
+    height = height_above(ancestry, tree.parent, tree.level, f, w)
     if height > 0 and tree.critical[w]:
         watch(ancestry, tree.parent, height, tree.span)
     return height < 0
@@ -72,6 +82,7 @@ def may_adopt(tree: Tree, reach: Reach, f: int, w: int) -> bool:
 def adopt(tree: Tree, reach: Reach, f: int, w: int, cost: float) -> None:
     v, was_critical = tree.parent[w], tree.critical[w]
     tree.parent[w], tree.critical[w] = f, cost == tree.power[f] > 0
+    raise_levels(tree.level, tree.parent, w)
     note_move(tree.narrow, w)
     note_move(tree.wide, w)
     if tree.critical[w]:

@@ -3,6 +3,9 @@
 Walking to the root costs the tree's depth. But a node and one that it reaches are usually close
 in the tree too, so we walk up from both until the paths meet. The path from the lower node, the
 *focus*, is kept for its next test, until a node on it moves.
+
+Now and then neighbours lie on branches that meet far away. For those, each node has a *level*
+above its children's: a walk that has passed a node's level has missed that node.
 """
 
 from typing import NamedTuple
@@ -13,6 +16,7 @@ from mebp.arrays import Ints, Nodes
 from mebp.jit import inner, kernel
 
 FOCUS, FLOOR, CLOCK, TOP, WATCHED = range(5)
+SLACK = 2**24  # between a parent's level and its child's at first, so that few moves raise many
 
 
 class Ancestry(NamedTuple):
@@ -30,15 +34,31 @@ def new_ancestry(n: int) -> Ancestry:
     return Ancestry(np.zeros(n, np.int64), state)
 
 
+@kernel
+def new_levels(rank: Nodes) -> Ints:
+    level = np.empty(len(rank), np.int64)
+    for v in range(len(rank)):
+        level[v] = SLACK * rank[v]
+    return level
+
+
 @inner
-def height_above(ancestry: Ancestry, parent: Nodes, f: int, w: int) -> int:
+def raise_levels(level: Ints, parent: Nodes, w: int) -> None:
+    """Put the nodes above `w` back above it, after it has moved."""
+    while parent[w] >= 0 and level[parent[w]] <= level[w]:
+        level[parent[w]] = level[w] + 1
+        w = parent[w]
+
+
+@inner
+def height_above(ancestry: Ancestry, parent: Nodes, level: Ints, f: int, w: int) -> int:
     """The number of steps from `f` up to `w`, or a negative number if `w` is not on that path."""
     mark, state = ancestry
     if state[FOCUS] != f:
         state[FOCUS], state[FLOOR], state[TOP], state[WATCHED] = f, state[CLOCK], f, 0
     floor, clock, mine, theirs = state[FLOOR], state[CLOCK], state[TOP], parent[w]
     their_mark = -(clock * len(mark) + w)
-    while mine >= 0 and mark[w] < floor:
+    while mine >= 0 and level[mine] <= level[w] and mark[w] < floor:
         if mark[mine] == their_mark or (theirs >= 0 and mark[theirs] >= floor):
             break  # The paths meet above w.
         if theirs >= 0:

@@ -34,6 +34,7 @@ class Reach(NamedTuple):
     place: Nodes  # the inverse of ids
     parent: Nodes
     power: Floats
+    rank: Nodes  # the height of each node's subtree
     outward: Arcs  # whom u reaches: the dearest first, and among equals the lowest id
     inward: Arcs  # who reaches w, in no order
     crowd: Nodes  # (n, 2): the range of nodes in u's crowd; empty for most
@@ -123,7 +124,25 @@ def _empty(ids: Nodes, place: Nodes, parent_by_id: Ints, room: int) -> Reach:
         u = parent_by_id[ids[w]]
         parent[w] = place[u] if u >= 0 else -1
     crowd = np.zeros((n, 2), np.int32)
-    return Reach(ids, place, parent, np.zeros(n), _no_arcs(n, room), _no_arcs(n, room), crowd)
+    outward, inward = _no_arcs(n, room), _no_arcs(n, room)
+    return Reach(ids, place, parent, np.zeros(n), _ranks(parent), outward, inward, crowd)
+
+
+@kernel
+def _ranks(parent: Nodes) -> Nodes:
+    """A node passes its rank up once all its children have."""
+    rank, waiting = np.zeros(len(parent), np.int32), np.zeros(len(parent), np.int32)
+    for v in parent:
+        if v >= 0:
+            waiting[v] += 1
+    for leaf in range(len(parent)):
+        w = leaf
+        while waiting[w] == 0 and parent[w] >= 0:
+            v = parent[w]
+            rank[v] = max(rank[v], rank[w] + 1)
+            waiting[w], waiting[v] = -1, waiting[v] - 1
+            w = v
+    return rank
 
 
 @kernel

@@ -1,4 +1,4 @@
-"""Inside nodes with no outside node near them, each under a lower bound on its next offer.
+"""Inside nodes that make no offer for now, each under a lower bound on its next one.
 
 Most nodes end up here and are never needed again. The least bound is kept for each cell of the
 k-d tree, so that one look at a leaf's surroundings can raise the bounds of all its nodes.
@@ -31,11 +31,11 @@ def wait(waiting: Waiting, tree: KDTree, u: int, bound: float) -> None:
 
 
 @inner
-def first_leaf(waiting: Waiting, tree: KDTree) -> int:
-    """The leaf with the least bound."""
+def first_leaf(waiting: Waiting, tree: KDTree, limit: float) -> int:
+    """The first leaf with a bound of at most `limit`. There must be one."""
     cell = 0
     while tree.left[cell]:
-        cell = tree.left[cell] + (waiting.least[tree.left[cell]] > waiting.least[cell])
+        cell = tree.left[cell] + (waiting.least[tree.left[cell]] > limit)
     return cell
 
 
