@@ -29,11 +29,16 @@ class Index(NamedTuple):
     horizon: Floats  # every node that costs u less than this is in its list
 
 
-@kernel
 def build_index(points: Floats, alpha: float) -> Index:
+    """The lists are NumPy's arrays, as it asks for huge pages and numba does not."""
+    room = MOST * len(points) + CANDIDATES * LEAF_SIZE  # pages that stay unused cost no memory
+    return _build_index(points, alpha, np.empty(room, np.int32), np.empty(room))
+
+
+@kernel
+def _build_index(points: Floats, alpha: float, near: Nodes, cost: Floats) -> Index:
     n, tree = len(points), build_tree(points, alpha)
-    room = MOST * n + CANDIDATES * LEAF_SIZE  # pages that stay unused cost no memory
-    first, near, cost = np.zeros(n + 1, np.int32), np.empty(room, np.int32), np.empty(room)
+    first = np.zeros(n + 1, np.int32)
     index = Index(tree, np.empty(n, np.int32), first, near, cost, np.zeros(n))
     stack = np.empty(len(tree.left), np.int32)
     around, around_xyz = np.empty(CANDIDATES, np.int32), np.empty((4, CANDIDATES))

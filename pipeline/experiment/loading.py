@@ -83,6 +83,8 @@ def _parse(text: str, origin: str) -> dict[str, Any]:
     except RecursionError:
         raise InputError(f"{origin} is not valid TOML: its lists nest too deeply.") from None
     except ValueError as error:
+        if "\N{NO-BREAK SPACE}" in text:  # as text copied from a web page has
+            return _parse(text.replace("\N{NO-BREAK SPACE}", " "), origin)
         curly = any(mark in text for mark in "\u201c\u201d\u2018\u2019")
         hint = ' Text needs straight quotes: "like this".' if curly else ""
         raise InputError(f"{origin} is not valid TOML: {error}.{hint}") from None

@@ -147,7 +147,7 @@ class Block(_Table):
 
 def _folder_name(name: str) -> str:
     if not re.fullmatch(r"[^/\\]{1,100}", name) or not name.strip(". ") or not name.isprintable():
-        raise ValueError("it names a folder, so it has 1 to 100 characters and no slash.")
+        raise ValueError("it names a folder, so it has 1 to 100 plain characters and no slash.")
     return name
 
 

@@ -33,6 +33,7 @@ def plan_of(content):
         CLEAN.encode("cp1252"),
         CLEAN.replace("\n", "\r\n"),
         CLEAN.replace("\n", "\r"),
+        CLEAN.replace("= ", "=\N{NO-BREAK SPACE}"),
         CLEAN.upper().replace("ZÜRICH", "Zürich"),
         CLEAN.replace("centre", "center").replace("[10, 20]", "[2e1, 10.0, 10]"),
     ],
