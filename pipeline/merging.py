@@ -12,7 +12,7 @@ from duckdb import DuckDBPyConnection
 from mebp.errors import InputError
 from pipeline.signals import interruptible
 from pipeline.store.atomic import write_table
-from pipeline.store.database import connect, relations_of
+from pipeline.store.database import connect, frugal, relations_of
 from pipeline.store.folder import Folder
 from pipeline.store.parts import PART_ROWS, PartWriter
 from reports.schema import FAILURES, PLANNED, RESULTS, RUNS
@@ -39,6 +39,7 @@ _NEW_RESULTS = """
         PARTITION BY instance_id, algorithm
         ORDER BY origin > 0, proven IS FALSE, CASE WHEN NOT proven THEN total_power END, origin
     )
+    ORDER BY series_id, replicate, algorithm  -- long stretches keep the next run's inventory small
 """
 _NEW_FAILURES = """
     SELECT * EXCLUDE origin FROM failure_log WHERE origin > 0
@@ -80,6 +81,7 @@ def merge(folders: Iterable[str | os.PathLike[str]], out: str | os.PathLike[str]
         if existed := target.exists:
             stack.enter_context(target.locked())
         db = stack.enter_context(connect())
+        stack.enter_context(frugal(db))
         _unite(db, [target, *sources])
         _refuse_conflicts(db, [target, *sources])
         if not existed:

@@ -9,7 +9,7 @@ from duckdb import DuckDBPyConnection
 import mebp
 from mebp.errors import InputError
 from pipeline.plan.series import Series
-from pipeline.store.database import open_database
+from pipeline.store.database import frugal, open_database
 from pipeline.store.folder import Folder
 from reports.report import Example, write_report
 
@@ -33,7 +33,7 @@ def report(
     target = stored.report if out is None else Path(out)
     if target.resolve() != stored.report.resolve():
         _refuse_foreign(target)
-    with open_database(stored, where=where) as db:
+    with open_database(stored, where=where) as db, frugal(db):
         example = _example(stored, db)
         return write_report(
             db, target, title=name, margin=margin, where=where, figure=figure, example=example

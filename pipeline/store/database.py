@@ -40,6 +40,17 @@ def connect() -> Iterator[DuckDBPyConnection]:
 
 
 @contextmanager
+def frugal(db: DuckDBPyConnection) -> Iterator[None]:
+    """For our own passes over every row. DuckDB would take most of a machine that is shared."""
+    db.execute("SET memory_limit = '512MB'; SET threads = 2")
+    try:
+        yield
+    except (duckdb.OutOfMemoryException, duckdb.IOException) as error:
+        problem = str(error).splitlines()[0]
+        raise OSError(f"{problem}\nLarge folders need room in TMPDIR") from None
+
+
+@contextmanager
 def open_database(
     folder: Folder, *, where: str | None = None, damaged: list[DamagedFile] | None = None
 ) -> Iterator[DuckDBPyConnection]:
