@@ -36,7 +36,7 @@ def mebp(*arguments: object) -> Usage:
     while process.poll() is None:
         with suppress(psutil.Error):
             peak = max(peak, process.memory_info().rss)
-        time.sleep(0.05)
+        time.sleep(0.2)
     assert process.returncode == 0, command
     return Usage(time.perf_counter() - began, peak / 1e6)
 

@@ -37,7 +37,7 @@ def as_tree(instance: Instance, parent: ArrayLike) -> Ints:
     try:
         array = np.asarray(parent)
     except (TypeError, ValueError):
-        raise InvalidTreeError(f"{expected}.") from None
+        raise InvalidTreeError(f"{expected}, not an uneven {type(parent).__name__}.") from None
     if array.ndim == 0:
         raise InvalidTreeError(f"{expected}, not {type(parent).__name__}.")
     if array.shape != (instance.nodes,) or array.dtype.kind != "i":

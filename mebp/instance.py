@@ -128,3 +128,12 @@ class Instance:
     @cached_property
     def _index(self) -> Index:
         return build_index(self._costs.points, self._costs.alpha)
+
+
+def checked(instance: Instance) -> Instance:
+    if not isinstance(instance, Instance):
+        raise InputError(
+            f"An algorithm takes an Instance, not {type(instance).__name__}. "
+            "Make one with Instance.from_points or Instance.from_costs."
+        )
+    return instance

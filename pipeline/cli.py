@@ -1,6 +1,5 @@
 """The `mebp` command: its subcommands, and how errors become messages and exit statuses."""
 
-import errno
 import gc
 import os
 import sys
@@ -10,7 +9,8 @@ import typer
 
 from mebp.errors import InputError
 from pipeline.commands import merge, new, query, report, run, show, solve, status
-from pipeline.errors import ClusterError, SandboxLost
+from pipeline.errors import ClusterError, SandboxLost, is_machines_fault
+from pipeline.signals import interruptible
 
 app = typer.Typer(
     help="Benchmark minimum energy broadcast. To begin: mebp run paper",
@@ -27,9 +27,6 @@ app.command()(report.report)
 app.command()(show.show)
 app.command()(merge.merge)
 app.command()(solve.solve)
-
-# These are the machine's trouble. Any other OSError comes of a path that the user gave.
-_NOT_THE_INPUT = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, None)
 
 
 def _print_version(wanted: bool) -> None:
@@ -55,7 +52,8 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="replace")  # type: ignore[union-attr]
     try:
-        app(prog_name="mebp")
+        with interruptible():
+            app(prog_name="mebp")
     except InputError as error:
         _fail(error, str(error), 2)
     except (ClusterError, SandboxLost) as error:
@@ -64,9 +62,7 @@ def main() -> None:
         _fail(error, "This machine ran out of memory.", 1)
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
-        _fail(
-            error, f"{place}{error.strerror or error}.", 1 if error.errno in _NOT_THE_INPUT else 2
-        )
+        _fail(error, f"{place}{error.strerror or error}.", 1 if is_machines_fault(error) else 2)
     finally:
         gc.freeze()  # or Python spends a third of a second on collecting as it exits
 

@@ -10,6 +10,7 @@ from time import monotonic
 import numpy as np
 
 from pipeline.experiment.loading import ExperimentLike
+from pipeline.plan.algorithms import Algorithm, Step
 from pipeline.plan.missing import missing
 from pipeline.plan.plan import Plan, make_plan
 from pipeline.plan.work import Batch, Setup, Task
@@ -31,6 +32,8 @@ class Estimate:
     algorithms: list[str]
     sizes: dict[tuple[str, int], int]
     """The number of instances of each layout and size."""
+    readings: list[str]
+    """How each network file was read."""
     instances: int
     instances_done: int
     rows: int
@@ -59,6 +62,7 @@ def estimate(experiment: ExperimentLike, out: str | os.PathLike[str] | None = No
         folder=folder.path,
         algorithms=[algorithm.name for algorithm in plan.algorithms],
         sizes=dict(sizes),
+        readings=plan.readings,
         instances=plan.instances,
         instances_done=plan.instances - _instances_in(batches),
         rows=plan.rows,
@@ -85,8 +89,9 @@ def _calibrate(plan: Plan, batches: list[Batch]) -> tuple[float, bool]:
     for batch in batches:
         kinds[batch.algorithms, batch.series.layout, batch.series.size].append(batch)
     timed: dict[tuple[int, ...], list[tuple[float, float]]] = defaultdict(list)
-    total, is_lower_bound, deadline = 0.0, False, inf
-    setup = Setup(plan.algorithms, min(plan.experiment.timeout or inf, _TIMEOUT))
+    total, is_lower_bound = 0.0, False
+    hurried = [Algorithm((Step("optimal"),)) if a.is_exact else a for a in plan.algorithms]
+    setup = Setup(hurried, min(plan.experiment.timeout or inf, _TIMEOUT))
     with Sandbox(setup) as sandbox:
         sandbox.wait_until_ready()
         deadline = monotonic() + _SECONDS_IN_ALL

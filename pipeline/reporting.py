@@ -22,18 +22,20 @@ def report(
     out: str | os.PathLike[str] | None = None,
     *,
     where: str | None = None,
+    planned: bool = False,
     figure: str | None = None,
 ) -> Path:
     """Write the report into `out`, by default the folder's report/, and return its page.
 
-    `where` is a condition in SQL on `results`. With `figure`, only that one is written.
+    `where` is a condition in SQL on `results`, and `planned` keeps to the rows that the last
+    experiment asks for. With `figure`, only that one is written.
     """
     stored = Folder.existing(folder)
     name, margin = stored.read_manifest()
     target = stored.report if out is None else Path(out)
     if target.resolve() != stored.report.resolve():
         _refuse_foreign(target)
-    with open_database(stored, where=where) as db, frugal(db):
+    with open_database(stored, where=where, planned=planned) as db, frugal(db):
         example = _example(stored, db)
         return write_report(
             db, target, title=name, margin=margin, where=where, figure=figure, example=example

@@ -28,7 +28,9 @@ from pipeline.store.inputs import store_plan
 from pipeline.store.inventory import Inventory, set_aside, take_inventory
 from pipeline.store.recorder import Recorder
 from pipeline.worker.fingerprint import fingerprint
-from reports.wording import count, listing
+from reports.wording import count, listing, printable
+
+_READINGS = 10
 
 
 @dataclass(frozen=True)
@@ -72,14 +74,10 @@ def run(
     terminal = Progress(quiet=not progress)
     with interruptible(), folder.locked():
         inventory = take_inventory(folder, plan.algorithms)
-        _clear_the_way(folder, plan, inventory, recompute, terminal)
+        _clear_the_way(folder, inventory, recompute, terminal)
         batches = missing(plan, inventory.done)
         reused = plan.rows - sum(batch.rows for batch in batches)
-        terminal.say(
-            f"{plan.experiment.name}: {count(plan.instances, 'instance')}, "
-            f"{count(len(plan.algorithms), 'algorithm')}"
-            + (f"; {reused:,} of {plan.rows:,} rows are stored already." if reused else ".")
-        )
+        terminal.say(_opening(plan, folder, reused, inventory.rows - reused))
         if batches:
             computed, failed = _compute(folder, plan, batches, where, wait, terminal)
         else:
@@ -93,6 +91,23 @@ def run(
             terminal.say("Writing the report.")
             page = reporting.report(folder.path)
     return Run(folder.path, computed, reused, failed, page)
+
+
+def _opening(plan: Plan, folder: Folder, reused: int, others: int) -> str:
+    lines = plan.readings
+    if len(lines) > _READINGS:
+        lines[_READINGS:] = [f"--dry-run shows how the other {len(lines) - _READINGS:,} were read."]
+    lines.append(
+        f"{plan.experiment.name}: {count(plan.instances, 'instance')}, "
+        f"{count(len(plan.algorithms), 'algorithm')}"
+        + (f"; {reused:,} of {plan.rows:,} rows are stored already." if reused else ".")
+    )
+    if others:
+        lines.append(
+            f"The folder and its report also have {count(others, 'row')} that this experiment "
+            f"does not ask for. For a report without them: mebp report {folder.path} --planned"
+        )
+    return "\n".join(map(printable, lines))
 
 
 def _choose(
@@ -114,15 +129,15 @@ def _choose(
 
 
 def _clear_the_way(
-    folder: Folder, plan: Plan, inventory: Inventory, recompute: bool, terminal: Progress
+    folder: Folder, inventory: Inventory, recompute: bool, terminal: Progress
 ) -> None:
-    stale = listing([f"{count(n, 'row')} of {name}" for name, n in inventory.stale.items()])
+    stale = listing([f"{count(n, 'row')} of {name}" for (name, _), n in inventory.stale.items()])
     if stale and not recompute:
         raise InputError(
             f"{folder.path} has stale results, from code that has since changed: {stale}. "
             "Add --recompute to set them aside and compute them again, or choose another --out."
         )
-    set_aside(folder, inventory, plan.algorithms)
+    set_aside(folder, inventory)
     if stale:
         terminal.say(f"Moved {stale} to {folder.path / 'stale'}.")
     for damage in inventory.damaged:

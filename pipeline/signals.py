@@ -1,18 +1,56 @@
 """Ctrl-C, SIGTERM and a lost terminal: all end a run in the same orderly way."""
 
 import signal
+import socket
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from math import inf
+from time import monotonic
 
 _STOPS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+_CLEAN_UP_SECONDS = 3.0
 
 
 @contextmanager
 def interruptible() -> Iterator[None]:
-    """Turn each of these signals into KeyboardInterrupt."""
-    with _handled_by(signal.default_int_handler):
+    """Turn each of these signals into KeyboardInterrupt, and give the clean-up time to finish."""
+    last = -inf
+
+    def interrupt(*_: object) -> None:
+        nonlocal last
+        if monotonic() - last > _CLEAN_UP_SECONDS:
+            last = monotonic()
+            raise KeyboardInterrupt
+
+    with _handled_by(interrupt):
         yield
+
+
+@contextmanager
+def on_signal(act: Callable[[], object]) -> Iterator[None]:
+    """Act from another thread, as Python's handlers wait for compiled code to return."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    heard, told = socket.socketpair()
+    told.setblocking(False)
+
+    def listen() -> None:
+        while number := heard.recv(1):
+            if number[0] in _STOPS:
+                act()
+
+    listener = threading.Thread(target=listen, daemon=True)
+    listener.start()
+    before = signal.set_wakeup_fd(told.fileno())
+    try:
+        yield
+    finally:
+        signal.set_wakeup_fd(before)
+        told.close()
+        listener.join()
+        heard.close()
 
 
 @contextmanager

@@ -38,7 +38,7 @@ def _savings(study: Study) -> Iterator[str]:
     power = study.means_of(POWER)
     clauses = [
         f"{_span(own, '.2f')} for {study.name(name)}"
-        for name in [name for name in study.featured if name != "bip"][:_NAMED]
+        for name in _leading([name for name in study.featured if name != "bip"])
         if (own := [mean.estimate.mean for mean in power if mean.algorithm == name])
     ]
     if clauses:
@@ -72,8 +72,8 @@ def _optimality(study: Study) -> Iterator[str]:
         f"at least {gap.ratio_low:.3f} for {study.name(gap.algorithm)}"
         if gap.ratio_high is None
         else f"{_span([gap.ratio_low, gap.ratio_high], '.3f')} for {study.name(gap.algorithm)}"
-        for place, gap in enumerate(heuristics, start=1)
-        if place < _NAMED or gap.algorithm == "bip"
+        for gap in heuristics
+        if gap.algorithm in (*_leading([gap.algorithm for gap in heuristics], _NAMED - 1), "bip")
     ]
     if clauses:
         where = study.label(chosen.configuration)
@@ -95,9 +95,7 @@ def _speed(study: Study) -> Iterator[str]:
         for mean in timed
         if mean.geometric and mean.configuration == largest
     }
-    named = sorted(
-        [name for name in study.featured if name in times][:_NAMED], key=times.__getitem__
-    )
+    named = sorted(_leading([n for n in study.featured if n in times]), key=times.__getitem__)
     clauses = [f"{number(1000 * times[name])} ms for {study.name(name)}" for name in named]
     yield (
         f"At the largest size ({study.label(largest)}), the geometric mean time is "
@@ -124,6 +122,11 @@ def _replication(study: Study) -> Iterator[str]:
             named[_NAMED - 1 :] = [f"{len(named) - _NAMED + 1} more"]
         sentence += f" {lead}: {listing(named)}." if named else ""
     yield sentence
+
+
+def _leading(names: list[str], most: int = _NAMED) -> list[str]:
+    """The first few, and BUS in any case, as it is the one to beat."""
+    return [name for place, name in enumerate(names) if place < most or name == "bus"]
 
 
 def _span(values: Iterable[float], style: str) -> str:

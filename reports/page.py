@@ -2,6 +2,7 @@
 
 import base64
 import json
+import re
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from reports.analysis.study import Study
 from reports.findings import findings, shortfall
+from reports.metrics import METRICS
 from reports.tables.table import Table
 from reports.wording import count
 
@@ -42,6 +44,7 @@ def render_page(
         study=study,
         title=title,
         where=where,
+        selects_on_outcomes=re.search(rf"(?i)\b({'|'.join(METRICS)}|total_power)\b", where or ""),
         findings=findings(study),
         shortfall=shortfall(study),
         tables={name: table for name, table in tables.items() if table.rows},

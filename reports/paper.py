@@ -41,7 +41,8 @@ HEADER = ("metric", "algorithm", "here ± s.e.", "paper", "z", "")
 EXPLANATION = (
     "z is the difference from the paper in standard errors, counting the sampling error of the "
     "paper's 100 instances as well as ours. Beyond 3 a figure differs; between 2 and 3 it is "
-    "doubtful, as one in twenty is by chance. Power is relative to BIP = 100."
+    "doubtful, as one in twenty is by chance. sweep_critical is known to take about 5% fewer "
+    "rounds here than in the paper, and so fewer node checks. Power is relative to BIP = 100."
 )
 
 

@@ -77,7 +77,7 @@ def _frame(where: Positions) -> tuple[Floats, Floats]:
     on_page = (high - low) * [1, where.aspect]
     longest = on_page.max() or 1
     # A tall network still needs the width of its title.
-    extent = np.maximum(on_page, [0.6 * longest, 0.1 * longest]) + 0.12 * longest
+    extent = np.maximum(on_page, [0.6 * longest, 0.1 * longest]) + 0.16 * longest
     return (low + high) / 2, extent / [1, where.aspect]
 
 

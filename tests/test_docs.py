@@ -23,7 +23,7 @@ def blocks_of(page):
     return re.findall(r"^```(sh|python|sql|toml)\n(.*?)^```", PAGES[page].read_text(), re.M | re.S)
 
 
-@pytest.mark.parametrize("page", filter(blocks_of, PAGES))
+@pytest.mark.parametrize("page", list(filter(blocks_of, PAGES)))
 def test_a_pages_commands_and_snippets_run(page, paper, processes, tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     shutil.copytree(paper, tmp_path / "results/paper")

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mebp.arrays import Floats, Ints, Nodes
-from mebp.instance import Instance
+from mebp.instance import Instance, checked
 from mebp.jit import inner, kernel
 from mebp.solution import Solution
 from mebp.structures.costs import Costs, link_cost
@@ -37,7 +37,7 @@ SWALLOWING = 12  # children past its horizon, after which a node probably goes o
 
 
 def grow(instance: Instance, price: int, *, indexed: bool = True) -> Solution:
-    if indexed and instance.points is not None:
+    if indexed and checked(instance).points is not None:
         return Solution.of(*_grow_by_index(instance._index, instance.source, price))
     return Solution.of(*_grow_by_rows(instance._costs, instance.nodes, instance.source, price))
 

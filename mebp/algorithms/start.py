@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 from mebp.arrays import Ints
 from mebp.checking import as_tree
 from mebp.errors import InputError
-from mebp.instance import Instance
+from mebp.instance import Instance, checked
 from mebp.limits import MAX_REACH
 from mebp.solution import Solution
 from mebp.structures.reach import Reach, reach_of_matrix, reach_of_points
@@ -15,6 +15,7 @@ Start = Solution | ArrayLike
 
 def prepare(instance: Instance, start: Start) -> Reach:
     """The reach lists. A Solution remembers them, so searches from one start share the work."""
+    checked(instance)
     if not isinstance(start, Solution):
         return _list_reach(instance, as_tree(instance, start))
     if instance not in start._reach:

@@ -11,7 +11,7 @@ from mebp.algorithms.bip import bip
 from mebp.algorithms.bus import bus
 from mebp.errors import InputError
 from mebp.exact.search import branch_and_cut
-from mebp.instance import Instance
+from mebp.instance import Instance, checked
 from mebp.limits import MAX_OPTIMAL_NODES
 from mebp.solution import Solution
 
@@ -26,7 +26,7 @@ def optimal(instance: Instance, *, time_limit: float | None = None) -> Solution:
     >>> tree.parent.tolist(), tree.total_power, tree.proven
     ([-1, 0, 0, 1], 20.0, True)
     """
-    if instance.nodes > MAX_OPTIMAL_NODES:
+    if checked(instance).nodes > MAX_OPTIMAL_NODES:
         raise InputError(
             f"optimal takes at most {MAX_OPTIMAL_NODES} nodes, and this network has "
             f"{instance.nodes:,}. Use a heuristic such as bus."

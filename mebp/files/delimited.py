@@ -18,13 +18,18 @@ from mebp.files.table import Table, listed
 
 # A spreadsheet's #N/A or #REF! is a bad value, which must not vanish as a comment.
 _COMMENT = re.compile(r'\s*(?:"?#(?!N/A|[A-Z/0]+[!?])|%|//|```|sep=.$)')
+_QUOTED_ID = re.compile(r'\s*"#[^"]*"[\s,;|]+"?[-+.\d]')  # such as "#1",3,4
 _HEAD_ROWS = 40  # titles and the header are looked for this far down
 _Row = tuple[int, list[str]]  # line number, cells
 
 
 def read_delimited(text: str, options: ReadOptions) -> Network:
     lines = text.split("\n")
-    comments = {n: line for n, line in enumerate(lines, start=1) if _COMMENT.match(line)}
+    comments = {
+        number: line
+        for number, line in enumerate(lines, start=1)
+        if _COMMENT.match(line) and not _QUOTED_ID.match(line)
+    }
     for number in comments:
         lines[number - 1] = ""
     sample = list(islice(filter(str.strip, lines), _HEAD_ROWS))
@@ -37,6 +42,7 @@ def read_delimited(text: str, options: ReadOptions) -> Network:
     titles = _count_titles([cells for _, cells in head])
     skipped = [number for number, _ in head[:titles]] + list(comments)
     head = head[titles:]
+    count = head.pop(0) if _starts_with_count(head) else None
     if header := _commented_header(comments, head[0], delimiter, options):
         head.insert(0, header)
         skipped.remove(header[0])
@@ -44,6 +50,8 @@ def read_delimited(text: str, options: ReadOptions) -> Network:
     table = _fill(chain(_with_corner(head), rows), delimiter)
     if _starts_with_header(table) if options.header is None else options.header:
         table = table.with_header()
+    if count and int(count[1][0]) != table.rows:
+        raise InputError(f"line {count[0]} says {count[1][0]}, but {table.rows:,} rows follow it")
     if skipped:
         note = f"skipped as title or comment: line {listed([*map(str, sorted(skipped))], 5)}"
         table = replace(table, notes=(note,))
@@ -52,6 +60,13 @@ def read_delimited(text: str, options: ReadOptions) -> Network:
 
 def _from_first_digit(lines: list[str]) -> list[str]:
     return list(dropwhile(lambda line: not re.search(r"\d", line), lines)) or lines
+
+
+def _starts_with_count(head: list[_Row]) -> bool:
+    """Whether a number stands alone above the table, as in many contests' and solvers' files."""
+    first = head[0][1]
+    is_count = len(first) == 1 and re.fullmatch(r"[0-9]{1,9}", first[0]) is not None
+    return is_count and len(head) > 1 and len(head[1][1]) > 1
 
 
 def _count_titles(rows: list[list[str]]) -> int:

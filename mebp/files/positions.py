@@ -104,7 +104,11 @@ def _ids(table: Table, column: int | None) -> tuple[str, ...]:
 
 
 def _on_plane(columns: Columns, axes: list[int]) -> _Points:
-    points = columns.table.numbers(axes, columns.options)
+    try:
+        points = columns.table.numbers(axes, columns.options)
+    except InputError as error:
+        columns.table.numbers(axes[:2], columns.options)  # raises if z is not the only trouble
+        raise InputError(f"{error}; --columns z=none leaves that column out") from None
     units = [columns.headings[axis].unit for axis in axes]
     unit = units[0] if units[0] in METRES else None
     for index, other in enumerate(units):

@@ -84,7 +84,8 @@ def parse_network(data: bytes, name: str, options: ReadOptions = _DEFAULTS) -> N
     except InputError as error:
         full_stop = "" if str(error).endswith((".", "?")) else "."
         raise InputError(f"{name}: {error}{full_stop}") from None
-    return replace(network, description=f"{network.nodes:,} nodes; {network.description}")
+    size = f"{network.nodes:,} node{'s' * (network.nodes != 1)}"
+    return replace(network, description=f"{size}; {network.description}")
 
 
 def _binary_format(head: bytes, options: ReadOptions) -> str | None:

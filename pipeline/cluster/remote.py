@@ -66,6 +66,8 @@ class Borrowed:
 
     @contextmanager
     def connect(self) -> Iterator[Connection]:
+        if not isinstance(self.client, Client):
+            raise InputError("client takes a Dask Client. Give an address as scheduler.")
         if self.client.status != "running" or self.client.asynchronous or not self.client.scheduler:
             raise InputError("The Dask client must be open, and not asynchronous.")
         yield Connection(self.client, f"the scheduler at {self.client.scheduler.address}")

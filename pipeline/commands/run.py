@@ -12,8 +12,8 @@ import pipeline
 from mebp.errors import InputError, suggest
 from pipeline.commands.common import aligned
 from pipeline.commands.status import failure_lines
-from pipeline.errors import ClusterError
-from reports.wording import count, printable
+from pipeline.errors import ClusterError, is_machines_fault
+from reports.wording import count, number, printable
 
 if TYPE_CHECKING:
     from pipeline.estimating import Estimate
@@ -76,7 +76,7 @@ def run(
         print(f"Interrupted. {_RESUME}", file=sys.stderr)
         raise typer.Exit(130) from None
     except (ClusterError, OSError) as error:
-        if not isinstance(error, PermissionError | NotADirectoryError):
+        if not isinstance(error, OSError) or is_machines_fault(error):
             error.add_note(_RESUME)
         raise
     _conclude(done)
@@ -115,12 +115,13 @@ def _estimate_text(estimate: Estimate) -> str:
     lines = [
         aligned([("layout", "nodes", "instances"), *sizes[:40]], range(1, 3)),
         *([f"and {len(sizes) - 40:,} more"] if len(sizes) > 40 else []),
+        *map(printable, estimate.readings),
         "",
         f"Algorithms: {printable(', '.join(estimate.algorithms))}",
         f"Folder:     {estimate.folder}",
         f"Instances:  {estimate.instances:,}, of which {estimate.instances_done:,} are done",
         f"Rows:       {estimate.rows:,}, of which {estimate.rows_done:,} are done",
-        f"Time:       {rough} {float(f'{hours:.2g}'):,.10g} core-hours "
+        f"Time:       {rough} {number(float(f'{hours:.2g}'))} core-hours "
         f"({format_time(3600 * hours)} on one core of this machine)",
         f"Disk:       about {format_bytes(estimate.disk_bytes)} more",
         *(f"Damaged:    {path}, whose rows count as not done" for path in estimate.damaged_files),

@@ -44,7 +44,7 @@ class Loaded(NamedTuple):
 
 def load(wanted: ExperimentLike) -> Loaded:
     if isinstance(wanted, Mapping):
-        experiment = _validate(dict(wanted), "The experiment")
+        experiment = _validate(_plain(wanted), "The experiment")
         text = json.dumps(experiment.model_dump(exclude_unset=True), indent=2)
         return Loaded(experiment, "The experiment", text, Path())
     origin, path = os.fspath(wanted), find(wanted)
@@ -71,6 +71,19 @@ def find(wanted: str | os.PathLike[str]) -> Path:
     nearest = suggest(str(path), [*BUNDLED, *map(str, path.parent.glob("*.toml"))])
     hint = nearest if nearest.endswith("?") else f" The bundled ones are {_names()}."
     raise InputError(f"There is no experiment {str(path)!r}.{hint}")
+
+
+def _plain(value: Any) -> Any:
+    """What a notebook may hold, as what TOML could."""
+    if isinstance(value, Mapping):
+        return {key: _plain(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(each) for each in value]
+    if callable(value):
+        raise InputError("Save your algorithm in a file, and name it as 'mine.py:improve'.")
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    return value.tolist() if hasattr(value, "tolist") else value
 
 
 def _names() -> str:

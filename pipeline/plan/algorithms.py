@@ -31,6 +31,10 @@ class Step:
         return f"{self.name}({arguments})" if arguments else self.name
 
     @property
+    def place(self) -> str:
+        return self.name.rpartition(":")[0].strip()
+
+    @property
     def function(self) -> str:
         return self.name.rpartition(":")[2].strip()
 
@@ -58,6 +62,11 @@ class Algorithm:
     @cached_property
     def is_exact(self) -> bool:
         return self.steps[0].name == "optimal"
+
+    @cached_property
+    def time_limit(self) -> float | None:
+        """The solver's own, if its name gives one."""
+        return dict(self.steps[0].parameters).get("time_limit") if self.is_exact else None
 
     @cached_property
     def is_users(self) -> bool:
@@ -95,6 +104,20 @@ def resolve(
     return list(algorithms.values())
 
 
+def current_version(name: str, stored: str, algorithms: list[Algorithm]) -> str:
+    """The version that a stored row would get now, also if its algorithm is not among these.
+
+    A step from a user's file that none of these uses is taken to be unchanged.
+    """
+    digests = {s.place: s.code.digest for each in algorithms for s in each.steps if s.code}
+    steps = [Step(_split(written)[0]) for written in steps_of(name)]
+    steps = steps if name == "bip" else [*BIP.steps, *steps]
+    return ".".join(
+        str(digests.get(step.place) or _VERSIONS.get(step.name, version))
+        for step, version in zip(steps, stored.split("."), strict=False)
+    )
+
+
 def _chain(name: str, code_at: Callable[[str], Code]) -> list[Step]:
     if name.count("(") != name.count(")") and not {"'", '"'} & set(name):
         raise InputError(f"The brackets in the algorithm {name!r} do not match.")
@@ -108,19 +131,23 @@ def _chain(name: str, code_at: Callable[[str], Code]) -> list[Step]:
 
 
 def _step(written: str, code_at: Callable[[str], Code]) -> Step:
-    call = _CALL.fullmatch(written)
-    name = call["name"] if call else written
-    parameters = _arguments(written, call["arguments"]) if call and call["arguments"] else ()
-    if call and ":" in name:
-        step = Step(name, parameters, code_at(name.rpartition(":")[0].strip()))
-        assert step.code
-        step.code.require(step.function)
-        return step
+    name, arguments = _split(written)
+    parameters = _arguments(written, arguments) if arguments else ()
+    if (step := Step(name, parameters)).place and step.function.isidentifier():
+        code = code_at(step.place)
+        code.require(step.function)
+        return replace(step, code=code)
     if name.lower() in _VERSIONS:
         return Step(name.lower(), parameters)
     own = "." in name or ":" in name
     hint = " Name your own as mine.py:improve." if own else suggest(name, _VERSIONS)
+    hint = " Name each algorithm on its own." if "," in name else hint
     raise InputError(f"There is no algorithm {name!r}.{hint}")
+
+
+def _split(written: str) -> tuple[str, str | None]:
+    call = _CALL.fullmatch(written)
+    return (call["name"], call["arguments"]) if call else (written, None)
 
 
 def _arguments(written: str, text: str) -> tuple[tuple[str, Any], ...]:

@@ -5,7 +5,6 @@ import hashlib
 import sys
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from importlib.machinery import PathFinder
 from importlib.util import decode_source, find_spec
 from pathlib import Path
 from typing import NamedTuple
@@ -14,7 +13,7 @@ from mebp.errors import InputError, suggest
 
 #: The module name under which a user's file runs. Its own might be that of a library.
 ENTRY = "mebp_plugin"
-_NEVER_SENT = {"mebp", "pipeline", "reports", *sys.stdlib_module_names}
+_OURS = {"mebp", "pipeline", "reports"}
 
 
 class Module(NamedTuple):
@@ -60,12 +59,13 @@ def gather(where: str, home: Path) -> Code:
         if entry not in modules:
             raise InputError(f"There is no Python module {where!r} in {root}.")
 
+    never = _OURS if root == Path(__file__).parents[2] else {"mebp"}
     pending = list(modules)
     while pending:
         name = pending.pop()
         for imported in _imports(name, modules[name]):
             top = imported.partition(".")[0]
-            if imported not in modules and top not in _NEVER_SENT and only in (None, top):
+            if imported not in modules and top not in never and only in (None, top):
                 found = {k: v for k, v in _along(imported, root) if k not in modules}
                 modules |= found
                 pending += found
@@ -75,10 +75,14 @@ def gather(where: str, home: Path) -> Code:
 
 def _root_of(package: str, home: Path) -> Path:
     """The folder that holds a top-level package: the experiment's own, or where it is installed."""
-    if package.isidentifier() and package not in _NEVER_SENT:
-        if PathFinder.find_spec(package, [str(home.resolve())]):
+    if package == "__main__":
+        raise InputError(
+            "Save your algorithm in a file of its own, and name it as mine.py:improve."
+        )
+    if package.isidentifier() and package != "mebp":
+        if (home / f"{package}.py").is_file() or any((home / package).rglob("*.py")):
             return home.resolve()
-        spec = find_spec(package)
+        spec = None if package in {*_OURS, *sys.stdlib_module_names} else find_spec(package)
         if spec and (place := next(iter(spec.submodule_search_locations or []), spec.origin)):
             return Path(place).parent
     raise InputError(

@@ -15,7 +15,11 @@ from pipeline.plan.series import FILE, FIRST, Series
 def file_series(block: Block, seed: int, home: Path) -> Iterator[tuple[Series, Network]]:
     """Read each file, and check now that it is a solvable problem from each of the sources."""
     for name in _matches(block.files, home):
-        network = load_network(home / name, block.read_options)
+        try:
+            network = load_network(home / name, block.read_options)
+        except InputError as error:
+            hint = ' Here an option is a key of the block, as in columns = "x=2,y=3".'
+            raise InputError(f"{error}{hint if ' --' in str(error) else ''}") from None
         alphas: list[float | None] = [*block.alpha] if network.has_points else [None]
         sources: list[str | None] = [*block.source] or [None]
         try:
@@ -60,6 +64,10 @@ def _matches(patterns: list[str], home: Path) -> list[str]:
     names: list[str] = []
     for pattern in patterns:
         pattern = str(Path(pattern).expanduser()) if pattern.startswith("~/") else pattern
+        if (home / pattern).is_dir():
+            raise InputError(
+                f"{pattern!r} is a folder. Name its files, as {pattern.rstrip('/')}/*.csv."
+            )
         found = glob.glob(pattern, root_dir=home, recursive=True)  # noqa: PTH207
         found = [pattern] if (home / pattern).is_file() else sorted(found)
         if not (files := [name for name in found if (home / name).is_file()]):

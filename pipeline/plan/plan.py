@@ -40,10 +40,16 @@ class Plan:
     def rows(self) -> int:
         return self.instances * len(self.algorithms)
 
+    @property
+    def readings(self) -> list[str]:
+        """A line for each network file on how it was read, so that a wrong guess is seen."""
+        files = {(s.network, s.network_id): None for s in self.series.values() if s.network_id}
+        return [f"{name}: {self.networks[str(key)].description}" for name, key in files]
+
     def add_block(self, block: Block, home: Path) -> None:
         if block.files:
             for series, network in file_series(block, self.experiment.seed, home):
-                self.networks[network.digest] = network
+                self.networks.setdefault(network.digest, network)
                 self._add(series, 1)
         else:
             for series in _generated_series(block, self.experiment.seed):

@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 
 #: A user's algorithm gets this many seconds if the experiment sets no limit, as it may never end.
 USERS_TIMEOUT = 3600.0
+#: The solver stops this far into the timeout, to have time to hand in its best tree.
+SOLVERS_SHARE = 0.9
 
 #: A trial's place in its task, then its results. NaN stands for none.
 COLUMNS = (
@@ -31,6 +33,8 @@ class Setup(NamedTuple):
     timeout: float | None = None
 
     def limit(self, algorithm: Algorithm) -> float:
+        if algorithm.time_limit:
+            return algorithm.time_limit / SOLVERS_SHARE
         return self.timeout or (USERS_TIMEOUT if algorithm.is_users else float("inf"))
 
 

@@ -12,6 +12,7 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
 from mebp.errors import InputError
+from pipeline.signals import on_signal
 from pipeline.store.folder import Folder
 from pipeline.store.parts import DamagedFile, parts_of, read_table
 from reports.schema import FAILURES, PLANNED, RESULTS, RUNS
@@ -19,11 +20,13 @@ from reports.schema import FAILURES, PLANNED, RESULTS, RUNS
 #: DuckDB ignores Parquet's checksums. Up to this size, reading twice is cheap enough.
 VERIFIED_BYTES = 2**28
 
+_IS_ASKED = """
+    ON asked.series_id = stored.series_id AND asked.algorithm = stored.algorithm
+    AND stored.replicate < asked.instances
+"""
 # A failure counts while its work is still asked for and has not since succeeded.
-_OUTSTANDING = """
-    SELECT failure.* FROM failure_log AS failure
-    SEMI JOIN planned ON planned.series_id = failure.series_id
-        AND planned.algorithm = failure.algorithm AND failure.replicate < planned.instances
+_OUTSTANDING = f"""
+    SELECT stored.* FROM failure_log AS stored SEMI JOIN planned AS asked {_IS_ASKED}
     ANTI JOIN results USING (instance_id, algorithm)
     QUALIFY row_number() OVER (PARTITION BY instance_id, algorithm ORDER BY run_id DESC) = 1
 """
@@ -36,7 +39,8 @@ def connect() -> Iterator[DuckDBPyConnection]:
         settings = {"autoinstall_known_extensions": False, "python_enable_replacements": False}
         with duckdb.connect(config={**settings, "temp_directory": scratch}) as db:
             db.execute("SET enable_progress_bar = false")
-            yield db
+            with on_signal(db.interrupt):
+                yield db
 
 
 @contextmanager
@@ -52,14 +56,23 @@ def frugal(db: DuckDBPyConnection) -> Iterator[None]:
 
 @contextmanager
 def open_database(
-    folder: Folder, *, where: str | None = None, damaged: list[DamagedFile] | None = None
+    folder: Folder,
+    *,
+    where: str | None = None,
+    planned: bool = False,
+    damaged: list[DamagedFile] | None = None,
 ) -> Iterator[DuckDBPyConnection]:
     """The folder as it is now, even while a run writes to it.
 
-    A damaged file raises, unless there is a list to put it in. `where` narrows the tables.
+    A damaged file raises, unless there is a list to put it in. `where` narrows the tables, and
+    `planned` leaves out results that the last experiment did not ask for.
     """
     with connect() as db:
         relations = relations_of(db, folder, damaged, VERIFIED_BYTES if damaged is None else inf)
+        if planned:
+            relations["results"].create_view("stored")
+            relations["planned"].create_view("asked")
+            relations["results"] = db.sql(f"FROM stored SEMI JOIN asked {_IS_ASKED}")
         for name, relation in relations.items():
             relation.create_view(f"all_{name}" if where else name)
         if where:

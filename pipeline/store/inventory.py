@@ -3,14 +3,15 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cache, partial
 from pathlib import Path
 
-import duckdb
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from pipeline.plan.algorithms import Algorithm
+from pipeline.plan.algorithms import Algorithm, current_version
 from pipeline.store.atomic import write_table
+from pipeline.store.database import connect, frugal
 from pipeline.store.folder import Folder
 from pipeline.store.parts import DamagedFile, read_parts, read_table
 from reports.schema import FAILURES, PLANNED, RESULTS, RUNS
@@ -31,25 +32,29 @@ _STRETCHES = """
 class Inventory:
     done: dict[tuple[str, str], list[range]] = field(default_factory=lambda: defaultdict(list))
     """By series id and algorithm."""
-    stale: Counter[str] = field(default_factory=Counter)
-    """The number of rows from another version of each algorithm. They do not count as done."""
+    stale: Counter[tuple[str, str]] = field(default_factory=Counter)
+    """The number of rows of each algorithm and version that is not today's. They are not done."""
     stale_files: set[Path] = field(default_factory=set)
     damaged: list[DamagedFile] = field(default_factory=list)
 
+    @property
+    def rows(self) -> int:
+        return sum(len(each) for ranges in self.done.values() for each in ranges)
+
 
 def take_inventory(folder: Folder, algorithms: list[Algorithm]) -> Inventory:
-    inventory, versions = Inventory(), {each.name: each.version for each in algorithms}
-    with duckdb.connect() as db:
+    inventory, current = Inventory(), cache(partial(current_version, algorithms=algorithms))
+    with connect() as db, frugal(db):
         for path, part in read_parts(folder.results, RESULTS):
             if isinstance(part, DamagedFile):
                 inventory.damaged.append(part)
                 continue
             db.register("part", part)
             for series_id, algorithm, version, start, stop in db.sql(_STRETCHES).fetchall():
-                if version == versions.get(algorithm):
+                if version == current(algorithm, version):
                     inventory.done[series_id, algorithm].append(range(start, stop))
-                elif algorithm in versions:
-                    inventory.stale[algorithm] += stop - start
+                else:
+                    inventory.stale[algorithm, version] += stop - start
                     inventory.stale_files.add(path)
     for key, ranges in inventory.done.items():
         inventory.done[key] = _united(ranges)
@@ -57,19 +62,17 @@ def take_inventory(folder: Folder, algorithms: list[Algorithm]) -> Inventory:
     return inventory
 
 
-def set_aside(folder: Folder, inventory: Inventory, algorithms: list[Algorithm]) -> None:
+def set_aside(folder: Folder, inventory: Inventory) -> None:
     """Move damaged files to `damaged/` and stale rows to `stale/`. Nothing is deleted."""
     for damage in inventory.damaged:
         damage.path.rename(folder.unused_path("damaged", damage.path))
-    name, version = pc.field("algorithm"), pc.field("algorithm_version")
-    is_stale = pc.scalar(False)
-    for each in algorithms:
-        if each.name in inventory.stale:
-            is_stale |= (name == each.name) & (version != each.version)
+    stale = pa.array(map(" ".join, inventory.stale), pa.string())
     for path in sorted(inventory.stale_files):
         part = read_table(path, RESULTS)
+        keys = pc.binary_join_element_wise(part["algorithm"], part["algorithm_version"], " ")
+        is_stale = pc.is_in(keys, stale)
         write_table(folder.unused_path("stale", path), part.filter(is_stale))
-        write_table(path, part.filter(~is_stale))
+        write_table(path, part.filter(pc.invert(is_stale)))
 
 
 def _damaged_records(folder: Folder) -> Iterator[DamagedFile]:

@@ -77,7 +77,7 @@ def _measures(timed: Timed, reference: Timed) -> tuple[float, ...]:
 
 
 def timed_out(limit: float) -> Failure:
-    return Failure("timeout", f"It took more than the timeout of {limit:g} seconds.")
+    return Failure("timeout", f"It took more than the timeout of {limit:g} s.")
 
 
 def _failure(error: BaseException, algorithm: Algorithm) -> Failure:

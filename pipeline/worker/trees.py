@@ -11,10 +11,8 @@ from mebp.checking import check
 from mebp.errors import InputError
 from mebp.names import SEARCHES
 from pipeline.plan.algorithms import Algorithm, Step
+from pipeline.plan.work import SOLVERS_SHARE
 from pipeline.worker.plugin import UNCOUNTED, Plugin
-
-#: The solver stops this far into the timeout, to have time to hand in its best tree.
-_SOLVERS_SHARE = 0.9
 
 plugin_of = cache(Plugin)
 
@@ -70,8 +68,7 @@ class Trees:
     def _construct(self, step: Step) -> Timed:
         construct, keywords = getattr(mebp, step.name), dict(step.parameters)
         if step.name == "optimal" and self._timeout:
-            longest = _SOLVERS_SHARE * self._timeout
-            keywords["time_limit"] = min(keywords.get("time_limit", longest), longest)
+            keywords.setdefault("time_limit", SOLVERS_SHARE * self._timeout)
         began = perf_counter()
         tree = construct(self._instance, **keywords)
         seconds = perf_counter() - began

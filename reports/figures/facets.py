@@ -70,7 +70,7 @@ def facets(
                 axes.plot(x, y, linestyle=line, **look(study, name))
                 axes.vlines(x, low, high, color=look(study, name)["color"])
         axes.set_title(
-            wrapped(family.label({"layout", "nodes", "alpha", *varying}), 120 // columns)
+            wrapped(family.label({"layout", "nodes", "alpha", *varying}), 102 // columns)
         )
     if len(grid) == 1:
         grid[0].set(xlabel=along, ylabel=label)

@@ -61,7 +61,7 @@ def time(study: Study) -> Drawing | None:
     if not timed:
         return None
     points = _points(timed, lambda value, _: 1000 * value)
-    plot = facets(study, points, "time (ms)")
+    plot = facets(study, points, "time (ms), with exponents" if study.growth else "time (ms)")
     plot.figure.axes[0].set_yscale("log")
     for family, axes in plot.panels.items():
         fits = [f for f in study.growth if f.family == family and f.algorithm in plot.algorithms]

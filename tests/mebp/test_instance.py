@@ -81,3 +81,10 @@ def test_holds_a_copy_that_cannot_change():
         instance.points.setflags(write=True)
     with pytest.raises(AttributeError):
         instance.source = 5
+
+
+@pytest.mark.parametrize("name", ["bip", "mst", "spt", "optimal", "sweep", "sweep_critical", "bus"])
+def test_bare_points_are_no_instance(name):
+    start = [[-1, 0]] if name.startswith(("sweep", "bus")) else []
+    with pytest.raises(ValueError, match="from_points"):
+        getattr(mebp, name)(np.zeros((2, 2)), *start)

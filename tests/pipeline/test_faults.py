@@ -30,7 +30,7 @@ EXPERIMENT = """
 algorithms = ["sweep", "bus", "gate.py:gate"]
 [[instances]]
 nodes = [10, 300]
-count = 1500
+count = 400
 """
 
 
@@ -105,7 +105,7 @@ def test_an_interrupted_run_saves_its_rows_and_says_how_to_go_on(study, processe
     send(client.pid, stop)
     assert client.wait(60) == 130
     assert "Run the same command again" in client.output and "Traceback" not in client.output
-    assert len(rows_of(study.out).query("nodes == 300")) == 6000
+    assert len(rows_of(study.out).query("nodes == 300")) == 1600
     assert pipeline.query(study.out, "FROM runs").outcome.tolist() == ["interrupted"]
     wait_for(lambda: are_gone(family))
     study.finish_with(run)
@@ -139,7 +139,7 @@ def test_a_lost_scheduler_ends_the_run_in_order(study, processes, run):
     scheduler.kill()
     assert client.wait(90) == 1
     assert "scheduler was lost" in client.output and "same command again" in client.output
-    assert "Traceback" not in client.output and len(rows_of(study.out)) >= 6000
+    assert "Traceback" not in client.output and len(rows_of(study.out)) >= 1600
     wait_for(lambda: are_gone(sandbox))
     study.finish_with(run)
 
@@ -148,12 +148,12 @@ def test_a_full_disk_keeps_what_was_stored(study, processes, run, client):
     """A limit on file size makes a write fail halfway, as a full disk does."""
     study.go.touch()
     shutil.copy(study.file.with_name("gate.py"), ".")
-    Path("few.toml").write_text(EXPERIMENT.replace("1500", "10"))
+    Path("few.toml").write_text(EXPERIMENT.replace("400", "10"))
     run("few.toml", study.out)
     limited = study.start(
         processes,
         *("--scheduler", client.scheduler.address),
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (50_000, 50_000)),
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000)),
     )
     assert limited.wait(90) == 1
     assert "part-00001.parquet: File too large" in limited.output

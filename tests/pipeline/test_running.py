@@ -10,6 +10,8 @@ import pipeline
 from mebp import names
 from mebp.layouts import LAYOUTS, generate
 from pipeline.plan import algorithms
+from pipeline.store.database import open_database
+from pipeline.store.folder import Folder
 from tests.rows import assert_same_rows, files_in, rows_of
 
 MINE = """
@@ -97,8 +99,19 @@ def test_failures_are_retried_and_an_edit_makes_rows_stale(run, small, small_exp
     assert pipeline.estimate(experiment, small).stale_rows == 20
     with pytest.raises(ValueError, match=r"20 rows of mine\.py:improve"):
         run(experiment, small)
+    # The old code's rows go, even if the experiment now names it otherwise.
+    experiment["algorithms"] = ["mine.py:improve+bus"]
     assert run(experiment, small, recompute=True).computed == 20
-    assert len(rows_of(small)) == 100
+    assert "mine.py:improve" not in set(rows_of(small).algorithm) and len(rows_of(small)) == 100
+
+
+def test_rows_beyond_the_experiment_are_mentioned_and_can_be_left_out(run, small, capfd):
+    Path("a.csv").write_text("x,y\n0,0\n1,1\n")
+    run({"algorithms": "bus", "instances": [{"nodes": 20, "count": 4}, {"files": "a.csv"}]}, small)
+    said = capfd.readouterr().err
+    assert "a.csv: 2 nodes; 2D positions from x, y" in said and "also have 72 rows" in said
+    with open_database(Folder(small), where="nodes = 20", planned=True) as db:
+        assert db.sql("SELECT count(*) FROM results").fetchall() == [(8,)]
 
 
 def test_a_package_beside_the_experiment_is_sent_whole(run):
@@ -128,8 +141,11 @@ def test_networks_travel_to_workers_and_stay_with_the_results(run):
 
 
 def test_the_solver_out_of_time_stores_a_bound_and_no_proof(run):
-    experiment = {"algorithms": "optimal", "timeout": 0.2, "instances": {"nodes": 90, "count": 1}}
-    bip, best = rows_of(run(experiment).folder).itertuples()
+    experiment = {"algorithms": ["optimal", "optimal(time_limit=1.5)"], "timeout": 0.2}
+    folder = run(experiment | {"instances": {"nodes": 100, "count": 1}}).folder
+    bip, best, _ = rows_of(folder).itertuples()
+    longer = pipeline.query(folder, "FROM results WHERE algorithm LIKE '%limit%'")
+    assert longer.proven[0] or longer.seconds[0] > 1.4  # it may not give up sooner
     assert best.proven is False and 0 <= best.lower_bound < best.total_power <= bip.total_power
 
 

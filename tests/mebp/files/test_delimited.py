@@ -1,5 +1,7 @@
 import pytest
 
+from mebp.files.read import load_network
+
 POINTS = [[1250.5, 3.25], [-4.5, 0.0], [7.0, 8.125]]
 CLEAN = "id,x,y\ngw,1250.5,3.25\n007,-4.5,0\nn3,7,8.125\n"
 BODY = CLEAN.partition("\n")[2]
@@ -98,3 +100,18 @@ def test_three_digits_after_a_lone_mark_need_the_option(read, refusal, content, 
 def test_options_override_the_delimiter_and_header(read):
     network = read("7 8\n1,5 2,5\n3 4\n", delimiter="space", header=True, columns="x,y")
     assert network.points.tolist() == [[1.5, 2.5], [3, 4]]
+
+
+def test_a_count_above_the_table_must_be_right(tmp_path):
+    path = tmp_path / "counted.txt"
+    path.write_text("3\n0 0\n1 0\n2 5\n")
+    assert load_network(path).points.tolist() == [[0, 0], [1, 0], [2, 5]]
+    path.write_text("4\n0 0\n1 0\n2 5\n")
+    with pytest.raises(ValueError, match="line 1 says 4, but 3 rows follow"):
+        load_network(path)
+
+
+def test_an_id_in_quotes_may_start_like_a_comment(tmp_path):
+    path = tmp_path / "hashes.csv"
+    path.write_text('"# by me, today",,\nid,x,y\n"#1",0,0\n#2,9,9\nc,2,5\n')
+    assert load_network(path).ids == ("#1", "c")

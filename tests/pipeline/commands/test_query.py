@@ -1,10 +1,13 @@
 import json
+import signal
+import time
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
 import pipeline
+from tests.processes import wait_for
 from tests.rows import files_in
 
 SQL = """
@@ -84,3 +87,16 @@ def test_a_bad_query_is_refused_and_changes_nothing(refused, small, tmp_path, ar
 def test_a_wrong_folder_points_to_the_right_one(refused, small):
     assert "Did you mean small?" in refused("status", "small/results")
     assert "does not exist" in refused("status", "nowhere")
+
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+def test_an_endless_query_can_be_stopped(processes, small, stop):
+    endless = (
+        "SELECT count(*) FROM range(1e9::INT) a, range(1e9::INT) b WHERE a.range * b.range = 7"
+    )
+    query = processes.start("mebp", "query", small, endless, "--out", "answer.csv")
+    wait_for(Path(".answer.csv.tmp").exists)
+    time.sleep(0.3)  # for it to get into DuckDB
+    query.send_signal(stop)
+    assert query.wait(30) == 130 and "Traceback" not in query.output
+    assert not list(Path().glob("*answer*"))

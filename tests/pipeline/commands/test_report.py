@@ -8,6 +8,7 @@ def test_where_narrows_a_report_that_can_be_written_again(mebp, small):
     status, out, _ = mebp("report", small, "--where", "nodes = 50 AND rounds < 99", "--out", "part")
     assert (status, out) == (0, "part/index.html\n")
     assert set(pd.read_csv("part/tables/comparisons.csv").nodes) == {50}
+    assert "picks rows by their outcome" in Path("part/index.html").read_text()
     assert mebp("report", small, "--out", "part", "--figure", "power").status == 0
     assert not (small / "report").exists()
 

@@ -1,5 +1,6 @@
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -98,6 +99,8 @@ def test_any_damage_gives_a_plan_or_a_clear_error(at, length, noise):
 def test_the_name_defaults_to_the_file_and_a_dictionary_serves_as_one():
     assert plan_of(BLOCK).experiment.name == "mine"
     assert make_plan({"instances": [{"nodes": range(10, 11)}]}).counts == plan_of(BLOCK).counts
+    from_numpy = {"nodes": np.array([10]), "alpha": [np.int64(2)]}
+    assert make_plan({"instances": [from_numpy]}).counts == plan_of(BLOCK).counts
 
 
 @pytest.mark.parametrize("name", BUNDLED)

@@ -43,7 +43,7 @@ def shuffled(instance, rng, bias=0):
     return [-1] + [int(draws[w % 3](w)) * (1 - bias) for w in range(1, instance.nodes)]
 
 def lazy(instance, start):
-    from helper import pick
+    from reports import pick  # the user's, and not ours
     return pick(start)
 
 def cycle(instance, start):
@@ -101,10 +101,10 @@ def outcomes(tmp_path_factory):
     """The rows and failures of replicates 0 and 1, and those of replicate 1 in a second task."""
     with chdir(tmp_path_factory.mktemp("plugins")):
         Path("mine.py").write_text(f"{PLUGINS}\nFIRST_X = {SERIES.instance(0).points[0, 0]}")
-        Path("helper.py").write_text("def pick(start): return start")
+        Path("reports.py").write_text("def pick(start): return start")
         Path("other").mkdir()
         Path("other/mine.py").write_text(PLUGINS)
-        Path("other/helper.py").write_text("def pick(start): return [-1] + [0] * 29")
+        Path("other/reports.py").write_text("def pick(start): return [-1] + [0] * 29")
         mine = [f"mine.py:{name}" for name in (*GOOD, *BAD, "endless", "star+bus", "cycle+bus")]
         names = [*mine, "other/mine.py:lazy", "bus", "sweep", "sweep+bus", "mst", "mst+bus"]
         setup = Setup(algorithms_here(names), timeout=1)
@@ -180,11 +180,18 @@ def test_helpers_of_one_name_are_kept_apart(outcomes):
         ("import no_such\ndef f(i, s): ...", "mine.py:f", r"'no_such' \(mine.py, line 1\)"),
         ("import os\nos._exit(5)\ndef f(i, s): ...", "mine.py:f", "does not load.*status 5"),
         ("def f(i, s): ...", "mine.py:f(tries=1)", "unexpected keyword argument 'tries'"),
+        (
+            "import sys\nsys.path += ['lib']\nimport util\nf = 1",
+            "mine.py:f",
+            "from lib import util",
+        ),
         ("def f(instance): ...", "mst+mine.py:f", "must come first"),
     ],
 )
 def test_code_that_cannot_work_is_refused_before_any_instance(source, name, message):
     Path("mine.py").write_text(source)
+    Path("lib").mkdir()
+    Path("lib/util.py").touch()
     with (
         Sandbox(Setup(algorithms_here([name]))) as sandbox,
         pytest.raises(ValueError, match=message),
