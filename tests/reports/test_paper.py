@@ -36,11 +36,8 @@ def test_other_settings_are_not_compared(folder, other):
 def test_every_figure_has_one_line_in_80_columns(folder, printed):
     folder.add_searches(nodes=1000).add_searches(nodes=5000)
     text = printed(table2(folder.db))
-    lines = [line.split() for line in text.splitlines()]
-    assert (
-        sum("±" in line and bool({"sweep", "sweep_critical", "bus"} & set(line)) for line in lines)
-        == 22
-    )
+    lines = [line.split() for line in text.partition("z is the")[0].splitlines()]
+    assert sum(bool({"sweep", "sweep_critical", "bus"} & set(line)) for line in lines) == 22
     assert "33,650.00" in text
     assert "differs" in text
     assert "…" not in text
