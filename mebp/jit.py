@@ -9,10 +9,15 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
 from mebp.cache import cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# glibc keeps free memory up to twice the largest block that it has seen freed. Without this one,
+# it would return an instance's arrays to the system, and the next would pay to fault them in again.
+np.empty(2**23, np.uint8)
 
 
 def kernel(function: Function) -> Function:
