@@ -78,10 +78,10 @@ def run(
         batches = missing(plan, inventory.done)
         reused = plan.rows - sum(batch.rows for batch in batches)
         terminal.say(_opening(plan, folder, reused, inventory.rows - reused))
+        store_plan(folder, plan)
         if batches:
             computed, failed = _compute(folder, plan, batches, where, wait, terminal)
         else:
-            store_plan(folder, plan)
             Recorder(folder, plan, fingerprint()).finish("done", {})
             computed = failed = 0
         page = None
@@ -154,7 +154,6 @@ def _compute(
 ) -> tuple[int, int]:
     with where.connect() as connection:
         terminal.say(f"Running on {connection.description}")
-        store_plan(folder, plan)
         ours = fingerprint()
         recorder = Recorder(folder, plan, ours)
         setup = pickle.dumps(Setup(plan.algorithms, plan.experiment.timeout))

@@ -60,7 +60,11 @@ class Crew:
         else:
             self._wait_for_workers(more_are_coming)
 
-    def refuse(self, worker: str, error: BaseException) -> None:
+    def doubt(self, worker: str) -> None:
+        """Vet it again before it gets more work, or a broken worker would fail all there is."""
+        self.threads.pop(worker, None)
+
+    def _refuse(self, worker: str, error: BaseException) -> None:
         is_last_hope = not self.hosts and (self._connection.is_ours or not self._newcomers)
         if is_last_hope and type(error) is InputError:
             raise error  # a user's algorithm loads nowhere
@@ -69,7 +73,6 @@ class Crew:
             reason = f"it lacks this version of mebp ({error})."
         if self._connection.is_ours and not self.hosts:
             raise ClusterError(f"The worker {worker} cannot be used: {reason}")
-        self.threads.pop(worker, None)
         self._refused[worker] = reason
         self._say(f"Not using the worker {worker}: {reason}")
 
@@ -98,12 +101,12 @@ class Crew:
         self._attempts[worker] = self._attempts.get(worker, 0) + 1
         try:
             self.hosts[worker] = introduction.result()
-            self.threads[worker] = self._present.get(worker, 1)
+            self.threads[worker], self._attempts[worker] = self._present.get(worker, 1), 0
         except (CancelledError, KilledWorker, SandboxLost, OSError) as error:
             if self._attempts[worker] >= _INTRODUCTIONS and self.link.is_up:
-                self.refuse(worker, RuntimeError(f"it failed to start: {error}"))
+                self._refuse(worker, RuntimeError(f"it failed to start: {error}"))
         except Exception as error:
-            self.refuse(worker, error)
+            self._refuse(worker, error)
 
     def _wait_for_workers(self, more_are_coming: bool) -> None:
         waited = monotonic() - self._staffed

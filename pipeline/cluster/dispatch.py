@@ -64,16 +64,18 @@ class Dispatcher:
             future.cancel()
             del self._running[future]
             self._load[worker] -= 1
-            if not future.cancelled() and future.exception() is None:
+            try:
                 outcome = pickle.loads(future.result())
+            except InputError:  # the worker has changed since it was vetted
+                self._crew.doubt(worker)
+                self._backlog.put_back(batches)
+            except Exception:
+                self._crew.doubt(worker)
+                if not self._backlog.suspect(batches):
+                    yield batches, _blame(batches[0], worker)
+            else:
                 self._backlog.settle(batches, outcome)
                 yield batches, outcome
-            elif not future.cancelled() and isinstance(error := future.exception(), InputError):
-                self._backlog.put_back(batches)
-                if worker in self._crew.threads:
-                    self._crew.refuse(worker, error)
-            elif not self._backlog.suspect(batches):
-                yield batches, _blame(batches[0], worker)
 
 
 def _blame(batch: Batch, worker: str) -> Outcome:

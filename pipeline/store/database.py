@@ -44,9 +44,9 @@ def connect() -> Iterator[DuckDBPyConnection]:
 
 
 @contextmanager
-def frugal(db: DuckDBPyConnection) -> Iterator[None]:
+def frugal(db: DuckDBPyConnection, megabytes: int = 300) -> Iterator[None]:
     """For our own passes over every row. DuckDB would take most of a machine that is shared."""
-    db.execute("SET memory_limit = '512MB'; SET threads = 2")
+    db.execute(f"SET memory_limit = '{megabytes}MB'; SET threads = 2")
     try:
         yield
     except (duckdb.OutOfMemoryException, duckdb.IOException) as error:

@@ -6,6 +6,7 @@ import json
 import math
 import os
 import re
+import shutil
 import socket
 import time
 from collections.abc import Iterator
@@ -140,14 +141,22 @@ class Folder:
             for place in (self.results, self.failures, self.networks, self.plugins):
                 for unfinished in place.glob(UNFINISHED):
                     unfinished.unlink()
+            is_new = not self.exists
             try:
                 yield
             finally:
-                if not self.exists:  # a run that never began leaves nothing behind
-                    with suppress(OSError):
-                        self._lock.unlink()
-                        for path in made:
-                            path.rmdir()
+                if is_new and not self.runs.exists():
+                    self._discard(made)
+
+    def _discard(self, made: list[Path]) -> None:
+        """A run that never began leaves nothing behind."""
+        with suppress(OSError):
+            for place in (self.networks, self.plugins):
+                shutil.rmtree(place, ignore_errors=True)
+            for file in (self.plan, self._manifest, self._lock):
+                file.unlink(missing_ok=True)
+            for path in made:
+                path.rmdir()
 
     @property
     def is_busy(self) -> bool:
