@@ -49,9 +49,7 @@ def main() -> None:
             folder.results.mkdir()
             write_rows(folder.results, ROWS, configurations)
             seconds, megabytes = mebp("report", scratch)
-        print(
-            f"{configurations} configurations: {seconds:.0f} s, {megabytes:.0f} MB"
-        )
+        print(f"{configurations} configurations: {seconds:.0f} s, {megabytes:.0f} MB")
 
 
 if __name__ == "__main__":

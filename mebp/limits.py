@@ -8,5 +8,6 @@ MAX_REACH = 200_000_000
 MAX_INSTANCES = 100_000_000
 MAX_SERIES = 100_000
 MAX_ALGORITHMS = 1_000
+MAX_PAIRS = 2_000_000  # of a series and an algorithm
 #: Larger integers do not survive a trip through a float, as in pandas or JSON.
 MAX_SEED = 2**53 - 1

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from pipeline.store.database import open_database
 from pipeline.store.folder import Folder
+from pipeline.store.inventory import take_inventory
 from pipeline.store.parts import DamagedFile
 from reports.algorithms import in_order
 from reports.analysis.completeness import Failure, failures, tallies
@@ -43,6 +44,8 @@ def status(folder: str | os.PathLike[str]) -> Status:
         for tally in tallies(db):
             counts[tally.algorithm].append(Counts(tally.done, tally.failed, tally.missing))
         failed = failures(db)
+    if any(each.remaining < 0 for own in counts.values() for each in own):
+        take_inventory(stored, [])  # which names the files that repeat rows
     algorithms = {name: _total(counts[name]) for name in in_order(counts)}
     return Status(
         stored.read_manifest().name,

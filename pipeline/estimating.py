@@ -88,7 +88,7 @@ def _calibrate(plan: Plan, batches: list[Batch]) -> tuple[float, bool]:
     kinds: dict[tuple[object, ...], list[Batch]] = defaultdict(list)
     for batch in batches:
         kinds[batch.algorithms, batch.series.layout, batch.series.size].append(batch)
-    timed: dict[tuple[int, ...], list[tuple[float, float]]] = defaultdict(list)
+    timed: dict[tuple[str, ...], list[tuple[float, float]]] = defaultdict(list)
     total, is_lower_bound = 0.0, False
     hurried = [Algorithm((Step("optimal"),)) if a.is_exact else a for a in plan.algorithms]
     setup = Setup(hurried, min(plan.experiment.timeout or inf, _TIMEOUT))
@@ -96,7 +96,8 @@ def _calibrate(plan: Plan, batches: list[Batch]) -> tuple[float, bool]:
         sandbox.wait_until_ready()
         deadline = monotonic() + _SECONDS_IN_ALL
         for kind in sorted(kinds.values(), key=lambda kind: -_count(kind) * kind[0].series.size):
-            series, _, algorithms = kind[0]
+            series, _, numbers = kind[0]
+            algorithms = tuple(step.name for n in numbers for step in plan.algorithms[n].steps)
             if monotonic() < deadline or not timed[algorithms]:
                 size, seconds, is_cut_short = _time(sandbox, plan, kind[0])
                 timed[algorithms].append((size, seconds))

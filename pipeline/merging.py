@@ -33,6 +33,10 @@ _VERSIONS = """
     FROM results GROUP BY algorithm HAVING min(algorithm_version) < max(algorithm_version)
 """
 # Origin 0 is the target, whose own rows stay as they are.
+_OUTDONE = """
+    SELECT instance_id FROM results WHERE proven IS NOT NULL GROUP BY instance_id, algorithm
+    HAVING bool_or(origin = 0 AND NOT proven) AND bool_or(proven) LIMIT 1
+"""
 _NEW_RESULTS = """
     SELECT * EXCLUDE origin FROM results
     QUALIFY origin > 0 AND 1 = row_number() OVER (
@@ -121,6 +125,11 @@ def _refuse_conflicts(db: DuckDBPyConnection, folders: list[Folder]) -> None:
         raise InputError(
             f"{folders[one].path} and {folders[other].path} conflict on "
             f"{count(conflicts, 'result')}, such as {algorithm} on {instance}. Nothing was merged."
+        )
+    for (instance,) in db.sql(_OUTDONE).fetchall():
+        raise InputError(
+            f"{folders[0].path} has an unproven optimum where another folder has a proven one, "
+            f"as on {instance}. To keep the proven ones, merge them all into a new folder."
         )
 
 

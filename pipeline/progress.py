@@ -35,7 +35,7 @@ class Progress:
         self._console.print(message, soft_wrap=True)
 
     def towards(self, total: int) -> Self:
-        self._total = total
+        self._total, self._said = total, monotonic()
         self._task = self._bar.add_task("starting", total=total)
         return self
 

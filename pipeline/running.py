@@ -27,10 +27,12 @@ from pipeline.store.folder import Folder
 from pipeline.store.inputs import store_plan
 from pipeline.store.inventory import Inventory, set_aside, take_inventory
 from pipeline.store.recorder import Recorder
-from pipeline.worker.fingerprint import fingerprint
+from pipeline.worker.fingerprint import differences, fingerprint
 from reports.wording import count, listing, printable
 
 _READINGS = 10
+#: Of the code that this process runs. New sandboxes load whatever is on the disk by then.
+_OURS = fingerprint()
 
 
 @dataclass(frozen=True)
@@ -68,6 +70,10 @@ def run(
     """
     if not wait >= 0:
         raise InputError(f"The wait is 0 or more seconds, not {wait}.")
+    if differences(_OURS):
+        raise InputError(
+            "mebp or a library of its has changed since it was imported. Restart Python."
+        )
     where = _choose(workers, scheduler, client, cluster)
     plan = make_plan(experiment)
     folder = Folder.for_experiment(plan.experiment.name, out)
@@ -82,7 +88,7 @@ def run(
         if batches:
             computed, failed = _compute(folder, plan, batches, where, wait, terminal)
         else:
-            Recorder(folder, plan, fingerprint()).finish("done", {})
+            Recorder(folder, plan, _OURS).finish("done", {})
             computed = failed = 0
         page = None
         if report:
@@ -154,10 +160,9 @@ def _compute(
 ) -> tuple[int, int]:
     with where.connect() as connection:
         terminal.say(f"Running on {connection.description}")
-        ours = fingerprint()
-        recorder = Recorder(folder, plan, ours)
+        recorder = Recorder(folder, plan, _OURS)
         setup = pickle.dumps(Setup(plan.algorithms, plan.experiment.timeout))
-        crew = Crew(connection, (recorder.run_id, ours, setup), wait, terminal.say)
+        crew = Crew(connection, (recorder.run_id, _OURS, setup), wait, terminal.say)
         dispatcher, outcome = Dispatcher(crew, Backlog(batches), plan.networks), "error"
         with closing(dispatcher), terminal.towards(sum(batch.rows for batch in batches)):
             try:

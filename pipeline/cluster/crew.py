@@ -113,9 +113,11 @@ class Crew:
         if waited > 5 and not self._is_waiting:
             self._is_waiting = True
             self._say("Waiting for workers.")
-        if more_are_coming or waited <= max(self._patience, 3 * _ROLL_CALL_SECONDS):
-            return
         refused = [f"\n{w}: {why}" for w, why in self._refused.items() if w in self._present]
+        if (more_are_coming and not refused) or waited <= max(
+            self._patience, 3 * _ROLL_CALL_SECONDS
+        ):
+            return
         raise ClusterError(
             f"There have been no {'usable ' * bool(refused)}workers for {waited:.0f} seconds on "
             f"{self._connection.description}. Start some, or allow longer with --wait."

@@ -21,7 +21,7 @@ class Dispatcher:
 
     def __init__(self, crew: Crew, backlog: Backlog, networks: Mapping[str, Network]) -> None:
         self._crew, self._backlog, self._networks = crew, backlog, networks
-        self._running: dict[Future[bytes], tuple[str, list[Batch]]] = {}
+        self._running: dict[Future[bytes], tuple[str, list[Batch], int]] = {}
         self._load: Counter[str] = Counter()
 
     def rounds(self) -> Iterator[list[Finished]]:
@@ -49,36 +49,43 @@ class Dispatcher:
                 while self._backlog and self._load[worker] < depth * threads:
                     if depth > 1 and not self._backlog.is_plentiful(slots):
                         return
-                    self._submit(worker, self._backlog.take(slots))
+                    if self._backlog.needs_solitude:
+                        if self._load[worker]:
+                            break
+                        self._submit(worker, self._backlog.take(slots), weight=2 * threads)
+                    else:
+                        self._submit(worker, self._backlog.take(slots))
 
-    def _submit(self, worker: str, batches: list[Batch]) -> None:
+    def _submit(self, worker: str, batches: list[Batch], weight: int = 1) -> None:
         needed = filter(None, {batch.series.network_id for batch in batches})
         task = Task(batches, {key: self._networks[key].to_bytes() for key in needed})
-        self._running[self._crew.link.call(worker, work, self._crew.terms, task)] = worker, batches
-        self._load[worker] += 1
+        future = self._crew.link.call(worker, work, self._crew.terms, task)
+        self._running[future] = worker, batches, weight
+        self._load[worker] += weight
 
     def _collect(self) -> Iterator[Finished]:
-        for future, (worker, batches) in list(self._running.items()):
+        for future, (worker, batches, weight) in list(self._running.items()):
             if not future.done() and worker in self._crew.threads:
                 continue
             future.cancel()
             del self._running[future]
-            self._load[worker] -= 1
+            self._load[worker] -= weight
             try:
                 outcome = pickle.loads(future.result())
             except InputError:  # the worker has changed since it was vetted
                 self._crew.doubt(worker)
                 self._backlog.put_back(batches)
-            except Exception:
+            except Exception as error:
                 self._crew.doubt(worker)
                 if not self._backlog.suspect(batches):
-                    yield batches, _blame(batches[0], worker)
+                    yield batches, _blame(batches[0], worker, error)
             else:
                 self._backlog.settle(batches, outcome)
                 yield batches, outcome
 
 
-def _blame(batch: Batch, worker: str) -> Outcome:
+def _blame(batch: Batch, worker: str, error: Exception) -> Outcome:
     message = f"Its worker was lost {STRIKES} times while running it, the last time at {worker}."
+    message += f" {error}" if str(error) else ""
     trial = Trial(0, batch.replicates[0], batch.algorithms[0])
     return Outcome(instances=1, failures={trial: Failure("worker lost", message)})

@@ -41,9 +41,8 @@ class Jobs:
             self._checked = monotonic()
             ended = self._ended()
             if ended and self._has_worked:
-                self._jobs = [job for job in self._jobs if job not in ended]
                 self._has_worked = False
-                self.submit(len(ended))
+                self._replace(ended)
             elif len(ended) == len(self._jobs):
                 raise ClusterError(f"The jobs ended without doing any work. See {self._logs}.")
         return True
@@ -52,6 +51,15 @@ class Jobs:
         with deferred_signals():  # a second Ctrl-C must not leave jobs in the queue
             while self._jobs:
                 self._cluster.sync(self._jobs.pop().close)
+
+    def _replace(self, ended: list[Any]) -> None:
+        try:
+            while ended:
+                self.submit(1)
+                self._jobs.remove(ended.pop())
+        except ClusterError:
+            if len(ended) == len(self._jobs):  # else the others work on, and we try again later
+                raise
 
     def _ended(self) -> list[Any]:
         command = ["squeue", "--noheader", "--all", f"--name={JOB_NAME}", "--format=%i"]

@@ -24,6 +24,11 @@ class Backlog:
     def __bool__(self) -> bool:
         return bool(self._batches or self._suspects)
 
+    @property
+    def needs_solitude(self) -> bool:
+        """Is the next task one loss from the blame? Then nothing else may run on its worker."""
+        return bool(self._suspects) and self._strikes[self._suspects[0]] == STRIKES - 1
+
     def take(self, slots: int) -> list[Batch]:
         """The next task for one of `slots` workers. Towards the end, each gets a fair share."""
         if self._suspects:

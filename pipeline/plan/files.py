@@ -1,6 +1,7 @@
 """The series of a block of network files."""
 
 import glob
+import os
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -43,7 +44,7 @@ def series_of(
         alpha=alpha,
         source=label,
         seed=seed if is_random else None,
-        network=name,
+        network=os.fsencode(name).decode(errors="replace"),
         network_id=network.digest,
     )
 

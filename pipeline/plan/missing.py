@@ -13,10 +13,11 @@ Done = Mapping[tuple[str, str], list[range]]
 
 def missing(plan: Plan, done: Done) -> list[Batch]:
     """Batches of any length that hold each missing row once, the largest networks first."""
+    groups = _groups(plan)
     batches = [
         Batch(series, replicates, algorithms)
         for series in plan.series.values()
-        for group in _groups(plan)
+        for group in groups
         for replicates, algorithms in _gaps(
             plan.counts[series.id],
             {a: done.get((series.id, plan.algorithms[a].name), []) for a in group},
@@ -28,7 +29,7 @@ def missing(plan: Plan, done: Done) -> list[Batch]:
 def _groups(plan: Plan) -> list[list[int]]:
     """The heuristics share an instance's preparation. One that may take hours holds up no other."""
     slow = [n for n, each in enumerate(plan.algorithms) if each.is_exact or each.is_users]
-    return [[n for n in range(len(plan.algorithms)) if n not in slow], *([n] for n in slow)]
+    return [sorted(set(range(len(plan.algorithms))) - set(slow)), *([n] for n in slow)]
 
 
 def _gaps(count: int, done: dict[int, list[range]]) -> Iterator[tuple[range, tuple[int, ...]]]:

@@ -12,7 +12,7 @@ from typing import Any
 from mebp.errors import InputError
 from mebp.files.network import Network
 from mebp.layouts import LAYOUTS
-from mebp.limits import MAX_INSTANCES, MAX_SERIES
+from mebp.limits import MAX_INSTANCES, MAX_PAIRS, MAX_SERIES
 from pipeline.experiment.loading import ExperimentLike, load
 from pipeline.experiment.spec import Block, Experiment
 from pipeline.plan.algorithms import Algorithm, resolve
@@ -31,10 +31,7 @@ class Plan:
     series: dict[str, Series] = field(default_factory=dict)
     counts: dict[str, int] = field(default_factory=dict)
     networks: dict[str, Network] = field(default_factory=dict)
-
-    @property
-    def instances(self) -> int:
-        return sum(self.counts.values())
+    instances: int = 0
 
     @property
     def rows(self) -> int:
@@ -54,14 +51,17 @@ class Plan:
         else:
             for series in _generated_series(block, self.experiment.seed):
                 self._add(series, block.count)
-        _limit(self.instances, MAX_INSTANCES, "instances")
 
     def _add(self, series: Series, count: int) -> None:
         for algorithm in self.algorithms:
             algorithm.require_fit(series.nodes)
         self.series.setdefault(series.id, series)
-        self.counts[series.id] = max(count, self.counts.get(series.id, 0))
+        more = max(count - self.counts.setdefault(series.id, 0), 0)
+        self.counts[series.id] += more
+        self.instances += more
+        _limit(self.instances, MAX_INSTANCES, "instances")
         _limit(len(self.series), MAX_SERIES, "combinations of axes")
+        _limit(len(self.series) * len(self.algorithms), MAX_PAIRS, "combinations times algorithms")
 
 
 def make_plan(wanted: ExperimentLike) -> Plan:

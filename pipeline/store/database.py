@@ -80,6 +80,8 @@ def open_database(
         db.execute(f"CREATE VIEW failures AS {_OUTSTANDING}")
         try:
             yield db
+        except (duckdb.ParserException, duckdb.BinderException, duckdb.CatalogException):
+            raise
         except duckdb.Error:
             for path in parts_of(folder.results):
                 read_table(path, RESULTS)  # if a file is at fault, say so

@@ -9,6 +9,7 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from mebp.errors import InputError
 from pipeline.plan.algorithms import Algorithm, current_version
 from pipeline.store.atomic import write_table
 from pipeline.store.database import connect, frugal
@@ -30,7 +31,7 @@ _STRETCHES = """
 
 @dataclass
 class Inventory:
-    done: dict[tuple[str, str], list[range]] = field(default_factory=lambda: defaultdict(list))
+    done: dict[tuple[str, str], list[range]] = field(default_factory=dict)
     """By series id and algorithm."""
     stale: Counter[tuple[str, str]] = field(default_factory=Counter)
     """The number of rows of each algorithm and version that is not today's. They are not done."""
@@ -44,6 +45,7 @@ class Inventory:
 
 def take_inventory(folder: Folder, algorithms: list[Algorithm]) -> Inventory:
     inventory, current = Inventory(), cache(partial(current_version, algorithms=algorithms))
+    stretches: dict[tuple[str, str], list[tuple[int, int, Path]]] = defaultdict(list)
     with connect() as db, frugal(db):
         for path, part in read_parts(folder.results, RESULTS):
             if isinstance(part, DamagedFile):
@@ -52,12 +54,11 @@ def take_inventory(folder: Folder, algorithms: list[Algorithm]) -> Inventory:
             db.register("part", part)
             for series_id, algorithm, version, start, stop in db.sql(_STRETCHES).fetchall():
                 if version == current(algorithm, version):
-                    inventory.done[series_id, algorithm].append(range(start, stop))
+                    stretches[series_id, algorithm].append((start, stop, path))
                 else:
                     inventory.stale[algorithm, version] += stop - start
                     inventory.stale_files.add(path)
-    for key, ranges in inventory.done.items():
-        inventory.done[key] = _united(ranges)
+    inventory.done = {key: _united(each) for key, each in stretches.items()}
     inventory.damaged += _damaged_records(folder)
     return inventory
 
@@ -86,11 +87,14 @@ def _damaged_records(folder: Folder) -> Iterator[DamagedFile]:
             yield damage
 
 
-def _united(ranges: list[range]) -> list[range]:
+def _united(stretches: list[tuple[int, int, Path]]) -> list[range]:
     united: list[range] = []
-    for each in sorted(ranges, key=lambda each: each.start):
-        if united and each.start <= united[-1].stop:
-            united[-1] = range(united[-1].start, max(united[-1].stop, each.stop))
-        else:
-            united.append(each)
+    previous = None
+    for start, stop, path in sorted(stretches):
+        if united and start < united[-1].stop:
+            raise InputError(f"{previous} and {path} hold the same rows. Move the copy elsewhere.")
+        if united and start == united[-1].stop:
+            start = united.pop().start
+        united.append(range(start, stop))
+        previous = path
     return united

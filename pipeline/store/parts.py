@@ -35,9 +35,9 @@ def read_table(path: Path, schema: pa.Schema) -> pa.Table:
             raise ValueError(f"it has no column {absent[0]}")
         table = table.select(schema.names).cast(schema)
         table.validate(full=True)
-    except (PermissionError, FileNotFoundError, MemoryError):
-        raise
     except (OSError, ValueError, pa.ArrowException) as error:
+        if isinstance(error, MemoryError) or getattr(error, "errno", None):
+            raise  # the system's trouble, which may pass, and not the file's
         raise DamagedFile(path, error) from None
     return table
 

@@ -11,7 +11,6 @@ import signal
 import struct
 import sys
 from contextlib import suppress
-from functools import partial
 from math import inf
 from multiprocessing import Pipe
 from multiprocessing.connection import Connection, wait
@@ -52,8 +51,11 @@ class Guard:
     def __init__(self, owner: Connection, setup: Setup) -> None:
         self._owner, self._setup = owner, setup
         self._shared = mmap.mmap(-1, _MARK.size)
-        self._mark = partial(_MARK.pack_into, self._shared, 0)
         self._pid = 0
+
+    def _mark(self, batch: int, replicate: int, algorithm: int, deadline: float) -> None:
+        # `pack_into` would zero the memory first, and a deadline of 0 has passed.
+        self._shared[:] = _MARK.pack(batch, replicate, algorithm, deadline)
 
     def start(self) -> None:
         """Fork a child, and wait for it to load the algorithms."""
@@ -87,6 +89,7 @@ class Guard:
                 outcome.failures |= failed
                 return outcome
             except _ChildLost as lost:
+                _end_strays()
                 trial = Trial(*_MARK.unpack(self._shared)[:3])
                 from_outside = lost.status in (-signal.SIGKILL, -signal.SIGTERM)
                 if trial not in forgiven and (from_outside or trial.batch < 0):
@@ -101,8 +104,10 @@ class Guard:
     def _receive(self) -> Any:
         """The child's next message. The owner says nothing meanwhile, unless by going away."""
         while not (ready := wait([self._owner, self._child], timeout=0.1)):
-            if monotonic() > _MARK.unpack(self._shared)[3] + _GRACE:
+            mark = self._shared[:]
+            if monotonic() > _MARK.unpack(mark)[3] + _GRACE and self._shared[:] == mark:
                 self._reap()
+                self._shared[:] = mark  # in case the child got any further
                 raise _ChildLost(None)
             # What the child has forked may keep its pipe open.
             if (ended := os.waitpid(self._pid, os.WNOHANG))[0]:
@@ -142,6 +147,13 @@ class Guard:
         except InputError as error:
             return str(error)
         return ""
+
+
+def _end_strays() -> None:
+    """End what a lost child had started, such as an outside solver."""
+    before = signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    os.killpg(os.getpid(), signal.SIGTERM)
+    signal.signal(signal.SIGTERM, before)
 
 
 def get_ready() -> None:

@@ -30,12 +30,13 @@ class Runner:
     def outcomes(self, skip: int, until: float) -> Iterator[Outcome]:
         """The outcome, piece by piece, of the instances after the first `skip`."""
         outcome, began = Outcome(), monotonic()
+        last_failed = max(self._failed, default=(0, 0))[:2]  # must not be handed back to fail again
         for batch, replicate in islice(self._task.instances(), skip, None):
             self._run_instance(batch, replicate, outcome)
             outcome.instances += 1
             now = monotonic()
             outcome.seconds = now - began
-            if now > until:
+            if now > until and (batch, replicate) >= last_failed:
                 break
             if outcome.seconds > _HAND_ON_SECONDS:
                 yield outcome
@@ -54,7 +55,8 @@ class Runner:
                     self._mark(batch, replicate, number, inf)
                     network = self._networks[series.network_id] if series.network_id else None
                     instance = series.instance(replicate, network)
-                    self._mark(batch, replicate, number, monotonic() + limit)
+                    if algorithm.name == "bip":  # as another's reference, it has no deadline
+                        self._mark(batch, replicate, number, monotonic() + limit)
                     trees = Trees(instance, f"{series.id}-{replicate}", self._setup.timeout)
                 self._mark(batch, replicate, number, monotonic() + limit)
                 timed = trees.of(algorithm)

@@ -1,6 +1,5 @@
 """The trees of one instance: each computed once, checked, and timed."""
 
-from functools import cache
 from time import perf_counter
 from typing import NamedTuple
 
@@ -14,7 +13,13 @@ from pipeline.plan.algorithms import Algorithm, Step
 from pipeline.plan.work import SOLVERS_SHARE
 from pipeline.worker.plugin import UNCOUNTED, Plugin
 
-plugin_of = cache(Plugin)
+_plugins: dict[str, Plugin] = {}
+
+
+def plugin_of(step: Step) -> Plugin:
+    if (name := str(step)) not in _plugins:
+        _plugins[name] = Plugin(step)
+    return _plugins[name]
 
 
 class Timed(NamedTuple):

@@ -32,6 +32,7 @@ algorithms = ["sweep", "bus", "gate.py:gate"]
 nodes = [10, 300]
 count = 400
 """
+BEFORE_THE_GATE = 1200  # the built-ins' rows at 300 nodes, which one worker does first
 
 
 class Study:
@@ -49,7 +50,10 @@ class Study:
         wait_for(self.go.with_suffix(".awaited").exists)
 
     def wait_for_rows(self):
-        wait_for(lambda: Folder(self.out).runs.exists() and pipeline.status(self.out).done)
+        """They must reach the disk although the run is stuck, and will bring no more."""
+        wait_for(
+            lambda: Folder(self.out).exists and pipeline.status(self.out).done >= BEFORE_THE_GATE
+        )
 
     def finish_with(self, run):
         stored = len(rows_of(self.out)) if list(self.out.glob("results/*.parquet")) else 0
@@ -88,6 +92,7 @@ def test_a_killed_worker_changes_no_row(study, processes):
     ]
     assert set(listening) == {"127.0.0.1"} and "dashboard at http://127.0.0.1:" in client.output
     family = client.descendants()
+    assert len(workers_of(client)) == 2
     for worker in workers_of(client):
         worker.kill()
     study.go.touch()
@@ -105,7 +110,7 @@ def test_an_interrupted_run_saves_its_rows_and_says_how_to_go_on(study, processe
     send(client.pid, stop)
     assert client.wait(60) == 130
     assert "Run the same command again" in client.output and "Traceback" not in client.output
-    assert len(rows_of(study.out).query("nodes == 300")) == 1600
+    assert len(rows_of(study.out).query("nodes == 300")) >= BEFORE_THE_GATE
     assert pipeline.query(study.out, "FROM runs").outcome.tolist() == ["interrupted"]
     wait_for(lambda: are_gone(family))
     study.finish_with(run)
@@ -114,11 +119,22 @@ def test_an_interrupted_run_saves_its_rows_and_says_how_to_go_on(study, processe
 def test_sigkill_at_random_moments_loses_little_and_leaves_no_process(
     study, processes, run, refused
 ):
+    def a_random_moment():
+        wait_for(Folder(study.out).plan.exists)
+        time.sleep(chance.uniform(0, 4))
+
+    def a_write():
+        """In the middle of a write, if one can be caught."""
+        deadline = time.monotonic() + 12
+        while time.monotonic() < deadline and not list(study.out.glob("results/.*")):
+            pass
+
     chance = random.Random(1)
-    for moment in (lambda: time.sleep(chance.uniform(1, 3)), study.wait_for_rows):
-        client = study.start(processes)
+    for moment in (a_random_moment, a_write, study.wait_for_rows):
+        client = study.start(processes, "--workers", "1")
         moment()
         if moment == study.wait_for_rows:
+            wait_for(lambda client=client: "Running on" in client.output)
             assert pipeline.status(study.out).is_running
             assert f"process {client.pid}" in refused("run", study.file, "--out", study.out)
         family = client.descendants()
@@ -139,7 +155,7 @@ def test_a_lost_scheduler_ends_the_run_in_order(study, processes, run):
     scheduler.kill()
     assert client.wait(90) == 1
     assert "scheduler was lost" in client.output and "same command again" in client.output
-    assert "Traceback" not in client.output and len(rows_of(study.out)) >= 1600
+    assert "Traceback" not in client.output and len(rows_of(study.out)) >= BEFORE_THE_GATE
     wait_for(lambda: are_gone(sandbox))
     study.finish_with(run)
 

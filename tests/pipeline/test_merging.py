@@ -1,3 +1,4 @@
+import shutil
 from pathlib import Path
 
 import pandas as pd
@@ -53,3 +54,11 @@ def test_timings_and_unproven_trees_are_no_conflict(small, _small):
     rewrite(small, seconds=9.0, total_power=99.0, proven=False)
     assert pipeline.merge([small, _small], "all").duplicates == 80
     assert rows_of(Path("all")).total_power.max() < 99
+
+
+def test_a_proven_optimum_is_never_dropped_for_an_unproven_one(small):
+    proven = shutil.copytree(small, Path("proven"))
+    rewrite(proven, proven=True)
+    rewrite(small, proven=False)
+    with pytest.raises(ValueError, match="into a new folder"):
+        pipeline.merge([proven], small)

@@ -9,6 +9,7 @@ import mebp
 import pipeline
 from mebp import names
 from mebp.layouts import LAYOUTS, generate
+from pipeline import running
 from pipeline.plan import algorithms
 from pipeline.store.database import open_database
 from pipeline.store.folder import Folder
@@ -141,12 +142,18 @@ def test_networks_travel_to_workers_and_stay_with_the_results(run):
 
 
 def test_the_solver_out_of_time_stores_a_bound_and_no_proof(run):
-    experiment = {"algorithms": ["optimal", "optimal(time_limit=1.5)"], "timeout": 0.2}
+    experiment = {"algorithms": ["optimal", "optimal(time_limit=3)"], "timeout": 2}
     folder = run(experiment | {"instances": {"nodes": 100, "count": 1}}).folder
     bip, best, _ = rows_of(folder).itertuples()
     longer = pipeline.query(folder, "FROM results WHERE algorithm LIKE '%limit%'")
-    assert longer.proven[0] or longer.seconds[0] > 1.4  # it may not give up sooner
+    assert longer.proven[0] or longer.seconds[0] > 2.9  # it may not give up sooner
     assert best.proven is False and 0 <= best.lower_bound < best.total_power <= bip.total_power
+
+
+def test_code_that_changed_under_a_notebook_is_refused(run, small_experiment, monkeypatch):
+    monkeypatch.setitem(running._OURS, "mebp source", "before a git pull")
+    with pytest.raises(ValueError, match="Restart Python"):
+        run(small_experiment)
 
 
 @pytest.mark.parametrize("inside", ["notes.txt", "results/theirs.parquet"])

@@ -47,10 +47,11 @@ def test_every_trial_ends_once_and_only_the_killer_is_blamed(seed):
     killer, backlog = chance.choice(trials(batches)), Backlog(batches)
     done, blamed, losses = Counter(), [], 0
     while backlog:
-        task = backlog.take(slots=3)
+        is_alone, task = backlog.needs_solitude, backlog.take(slots=3)
         if killer in trials(task):
             losses += 1
             blamed += [] if backlog.suspect(task) else trials(task)
+            assert is_alone == bool(blamed)
         else:
             instances = chance.randint(1, sum(len(batch.replicates) for batch in task))
             finish(backlog, task, instances)

@@ -118,3 +118,11 @@ def test_a_folder_of_format_1_opens_whole(run):
         "nodes": 12,
     }
     assert run({"algorithms": "bus", "instances": generated | {"count": 1}}, folder).computed == 0
+
+
+def test_a_copied_file_is_named_and_not_counted_twice(small, refused):
+    shutil.copy(small / "results/part-00001.parquet", small / "results/part (copy).parquet")
+    for command in (["status", small], ["run", "paper", "--out", small]):
+        assert "part (copy).parquet and small/results/part-00001.parquet" in refused(
+            *command
+        ).replace(f"{small.parent}/", "")

@@ -2,7 +2,7 @@
 
 import os
 import signal
-from contextlib import chdir
+from contextlib import chdir, suppress
 from pathlib import Path
 
 import psutil
@@ -211,3 +211,23 @@ def test_a_task_hands_back_early_and_a_dead_sandbox_leaves_no_process():
             sandbox.run(task_for(setup, range(1)))
     assert len(family) == 2
     wait_for(lambda: are_gone(family))
+
+
+def test_a_late_hang_fails_once_and_takes_its_subprocess_along(tmp_path):
+    Path("mine.py").write_text(
+        "import subprocess\n"
+        "def hang(instance, start):\n"
+        f"    if instance.points[0, 0] == {SERIES.instance(3).points[0, 0]}:\n"
+        "        solver = subprocess.Popen(['sleep', '600'])\n"
+        f"        print(solver.pid, file=open({str(tmp_path / 'pid')!r}, 'w'), flush=True)\n"
+        "        solver.wait()\n"
+        "    return start\n"
+    )
+    setup = Setup(algorithms_here(["mine.py:hang"]), timeout=0.5)
+    with Sandbox(setup) as sandbox:
+        outcome = sandbox.run(task_for(setup, range(9))._replace(seconds=1))
+        assert [trial.replicate for trial in outcome.failures] == [3]
+        assert (outcome.instances, outcome.rows) == (4, 7)
+        with suppress(psutil.NoSuchProcess):
+            solver = psutil.Process(int(Path("pid").read_text()))
+            wait_for(lambda: are_gone([solver]))
