@@ -8,6 +8,7 @@ import sys
 import tempfile
 import time
 from functools import partial
+from importlib.util import find_spec
 from pathlib import Path
 
 from kernels import solve
@@ -67,7 +68,9 @@ def paper_run(scratch: Path) -> None:
         partial(python, "-m", "pipeline", "run", "paper", "--no-report", "--workers", "2"),
         partial(python, "-c", IDLE_CLUSTER),
     )
-    print(f"mebp run paper --no-report: {ours:.2f} s, {ours / idle:.2f} x an idle local cluster")
+    bokeh = "with" if find_spec("bokeh") else "without"  # the dashboard slows both sides
+    print(f"mebp run paper --no-report, {bokeh} bokeh: {ours:.2f} s, ", end="")
+    print(f"{ours / idle:.2f} x an idle local cluster")
 
 
 class _OneByOne(Backlog):

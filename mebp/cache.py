@@ -49,6 +49,10 @@ def _is_ours(folder: Path) -> bool:
         return False
 
 
+def is_compiled() -> bool:
+    return (cache_folder() / "done").exists()
+
+
 _ensured = False
 
 
@@ -58,14 +62,13 @@ def ensure_compiled() -> None:
     if _ensured:
         return
     _ensured = True  # Set first, as warming up comes through here too.
-    done = cache_folder() / "done"
-    if done.exists():
+    if is_compiled():
         return
     with (cache_folder() / "lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
-        if not done.exists():
+        if not is_compiled():
             print("Compiling the kernels, once for this installation...", file=sys.stderr)
             from mebp.warm_up import warm_up
 
             warm_up()
-            done.touch()
+            (cache_folder() / "done").touch()

@@ -37,7 +37,7 @@ class Local:
         has_dashboard = find_spec("bokeh") is not None
         with ExitStack() as stack:
             ensure_compiled()
-            environment = stack.enter_context(template())
+            stack.enter_context(template())
             stack.enter_context(quiet_dask())
             stack.enter_context(_spawning_without_main())
             with deferred_signals(), _children_deaf_to_ctrl_c():
@@ -48,7 +48,6 @@ class Local:
                     dashboard_address="127.0.0.1:0",  # None would open it on every interface
                     scheduler_kwargs={"dashboard": has_dashboard},
                     memory_limit=0,  # the memory is in the sandbox, which Dask does not see
-                    env=environment,
                     silence_logs=log_level(),
                 )
                 stack.enter_context(cluster)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -62,16 +63,17 @@ def run(
         print(_estimate_text(pipeline.estimate(experiment, out)))
         return
     try:
-        done = pipeline.run(
-            experiment,
-            out,
-            workers=workers,
-            scheduler=scheduler,
-            cluster=pipeline.Slurm(**slurm) if cluster else None,
-            recompute=recompute,
-            wait=wait,
-            report=report,
-        )
+        with nullcontext() if scheduler or cluster else _head_start():
+            done = pipeline.run(
+                experiment,
+                out,
+                workers=workers,
+                scheduler=scheduler,
+                cluster=pipeline.Slurm(**slurm) if cluster else None,
+                recompute=recompute,
+                wait=wait,
+                report=report,
+            )
     except KeyboardInterrupt:
         print(f"Interrupted. {_RESUME}", file=sys.stderr)
         raise typer.Exit(130) from None
@@ -80,6 +82,14 @@ def run(
             error.add_note(_RESUME)
         raise
     _conclude(done)
+
+
+def _head_start() -> AbstractContextManager[None]:
+    """Load the kernels on another core, while this one imports Dask and Arrow."""
+    from mebp.cache import is_compiled
+    from pipeline.worker.sandbox import template
+
+    return template() if is_compiled() else nullcontext()
 
 
 def _conclude(done: Run) -> None:

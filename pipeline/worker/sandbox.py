@@ -77,15 +77,20 @@ class Sandbox:
 
 
 @contextmanager
-def template() -> Iterator[dict[str, str]]:
-    """Start a `template` process. Workers with this environment get their sandboxes from it."""
+def template() -> Iterator[None]:
+    """Have a `template` process, from which workers that start meanwhile get their sandboxes."""
+    if _TEMPLATE in os.environ:
+        yield
+        return
     with tempfile.TemporaryDirectory(prefix="mebp-") as private, ExitStack() as stack:
         address = str(Path(private, "socket"))
         with suppress(OSError), socket.socket(socket.AF_UNIX) as listener:
             listener.bind(address)  # if the path is too long, each worker starts its own
             listener.listen(socket.SOMAXCONN)
             stack.callback(_end, _start("template", listener.fileno()))
-        yield {_TEMPLATE: address}
+        os.environ[_TEMPLATE] = address
+        stack.callback(os.environ.pop, _TEMPLATE, None)
+        yield
 
 
 def _start(module: str, descriptor: int) -> subprocess.Popen[bytes]:
