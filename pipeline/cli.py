@@ -49,6 +49,7 @@ def _options(
 def main() -> None:
     # The client does no linear algebra, and a pool of spinning threads slows every import.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(50_000)  # the default has Python collect hundreds of times while it imports
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="replace")  # type: ignore[union-attr]
     try:

@@ -48,6 +48,7 @@ class Local:
                     dashboard_address="127.0.0.1:0",  # None would open it on every interface
                     scheduler_kwargs={"dashboard": has_dashboard},
                     memory_limit=0,  # the memory is in the sandbox, which Dask does not see
+                    preload=["import gc; gc.freeze()"],  # so that a worker exits at once
                     silence_logs=log_level(),
                 )
                 stack.enter_context(cluster)
