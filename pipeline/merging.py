@@ -85,7 +85,7 @@ def merge(folders: Iterable[str | os.PathLike[str]], out: str | os.PathLike[str]
         if existed := target.exists:
             stack.enter_context(target.locked())
         db = stack.enter_context(connect())
-        stack.enter_context(frugal(db, megabytes=1500))
+        stack.enter_context(frugal(db))
         _unite(db, [target, *sources])
         _refuse_conflicts(db, [target, *sources])
         if not existed:

@@ -131,8 +131,8 @@ def _estimate_text(estimate: Estimate) -> str:
         f"Folder:     {estimate.folder}",
         f"Instances:  {estimate.instances:,}, of which {estimate.instances_done:,} are done",
         f"Rows:       {estimate.rows:,}, of which {estimate.rows_done:,} are done",
-        f"Time:       {rough} {number(float(f'{hours:.2g}'))} core-hours "
-        f"({format_time(3600 * hours)} on one core of this machine)",
+        f"Time:       {rough} {number(float(f'{hours:.2g}'))} core-hours"
+        + (f" ({format_time(3600 * hours)} on one core of this machine)" if hours else ""),
         f"Disk:       about {format_bytes(estimate.disk_bytes)} more",
         *(f"Damaged:    {path}, whose rows count as not done" for path in estimate.damaged_files),
     ]

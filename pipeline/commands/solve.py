@@ -91,7 +91,7 @@ def solve(
 
 def _reading(file: Path, network: Network, instance: Instance) -> str:
     """One line on how the file was understood, so that a wrong guess is seen at once."""
-    alpha = "; costs as given" if instance.alpha is None else f"; alpha {instance.alpha:g}"
+    alpha = "; alpha does not apply" if instance.alpha is None else f"; alpha {instance.alpha:g}"
     return printable(f"{file}: {network.description}; source {network.ids[instance.source]}{alpha}")
 
 

@@ -44,14 +44,17 @@ def connect() -> Iterator[DuckDBPyConnection]:
 
 
 @contextmanager
-def frugal(db: DuckDBPyConnection, megabytes: int = 300) -> Iterator[None]:
-    """For our own passes over every row. DuckDB would take most of a machine that is shared."""
-    db.execute(f"SET memory_limit = '{megabytes}MB'; SET threads = 2")
+def frugal(db: DuckDBPyConnection) -> Iterator[None]:
+    """For our own passes over every row, whose memory grows with the threads.
+
+    A low `memory_limit` would not do: under one, DuckDB now and then fails a query that fits.
+    """
+    db.execute("SET threads = 2")
     try:
         yield
     except (duckdb.OutOfMemoryException, duckdb.IOException) as error:
         problem = str(error).splitlines()[0]
-        raise OSError(f"{problem}\nLarge folders need room in TMPDIR") from None
+        raise OSError(f"{problem}\nA large folder needs memory, and room in TMPDIR") from None
 
 
 @contextmanager

@@ -1,9 +1,9 @@
 """Stored rows as arrays that are paired by instance, one configuration at a time."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import groupby
-from operator import itemgetter
+from itertools import accumulate, groupby
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,7 @@ from reports.algorithms import in_order
 from reports.configuration import COLUMNS, Configuration
 from reports.metrics import METRICS
 
+_SCAN_ROWS, _MOST_SCANS = 1_000_000, 20
 _VALUES = {
     **dict.fromkeys((*METRICS, "total_power", "lower_bound"), "DOUBLE"),
     **dict.fromkeys(("proven", "failed"), "FLOAT"),
@@ -53,27 +54,44 @@ def contenders(algorithms: list[str]) -> list[str]:
 
 
 def samples(db: DuckDBPyConnection) -> Iterator[Sample]:
-    """Each configuration's sample, in order. `db` is busy until the last has been taken."""
-    distinct = f"SELECT DISTINCT {COLUMNS} FROM {_ATTEMPTS} ORDER BY ALL"
-    configurations = [Configuration(*row) for row in db.sql(distinct).fetchall()]
+    """Each configuration's sample, in order.
+
+    A scan takes several configurations, and only numbers leave the database. Sorting all rows in
+    one would take far more memory.
+    """
+    db.execute(f"""
+        CREATE OR REPLACE TEMP TABLE configurations AS
+        SELECT (row_number() OVER (ORDER BY {COLUMNS}))::INT AS configuration, *
+        FROM (SELECT {COLUMNS}, count(*) AS size FROM {_ATTEMPTS} GROUP BY ALL)
+    """)
+    listed = db.sql("FROM configurations ORDER BY configuration").fetchall()
+    configurations = {number: Configuration(*axes) for number, *axes, _ in listed}
     names = db.sql(f"SELECT DISTINCT algorithm FROM {_ATTEMPTS}").fetchall()
     algorithms = in_order(name for (name,) in names)
 
-    # One scan serves every configuration, and only numbers leave the database.
     same = " AND ".join(f"a.{axis} IS NOT DISTINCT FROM c.{axis}" for axis in Configuration._fields)
     query = f"""
-        SELECT configuration::INT AS configuration, hash(instance_id) AS instance,
+        SELECT configuration, hash(instance_id) AS instance,
                list_position($algorithms::VARCHAR[], algorithm) - 1 AS algorithm,
                {", ".join(f"{name}::{kind} AS {name}" for name, kind in _VALUES.items())}
-        FROM {_ATTEMPTS} a JOIN (
-            SELECT *, row_number() OVER (ORDER BY {COLUMNS}) - 1 AS configuration FROM ({distinct})
-        ) c ON {same}
-        ORDER BY configuration
+        FROM {_ATTEMPTS} a JOIN configurations c ON {same}
+        WHERE configuration BETWEEN $first AND $last
     """
-    batches = db.sql(query, params={"algorithms": algorithms}).to_arrow_reader(100_000)
-    pieces = (piece for batch in batches for piece in batch.to_pandas().groupby("configuration"))
-    for index, group in groupby(pieces, key=itemgetter(0)):
-        yield _sample(configurations[index], algorithms, [rows for _, rows in group])
+    for scan in _scans({number: size for number, *_, size in listed}):
+        pieces = defaultdict(list)
+        params = {"algorithms": algorithms, "first": scan[0], "last": scan[-1]}
+        for batch in db.sql(query, params=params).to_arrow_reader(100_000):
+            for number, rows in batch.to_pandas().groupby("configuration"):
+                pieces[number].append(rows)
+        for number in scan:
+            yield _sample(configurations[number], algorithms, pieces.pop(number))
+
+
+def _scans(sizes: dict[int, int]) -> list[list[int]]:
+    """Consecutive configurations with about `_SCAN_ROWS` rows, or more to keep the scans few."""
+    rows = max(_SCAN_ROWS, sum(sizes.values()) // _MOST_SCANS + 1)
+    ends = dict(zip(sizes, accumulate(sizes.values()), strict=True))
+    return [list(scan) for _, scan in groupby(sizes, key=lambda number: ends[number] // rows)]
 
 
 def _sample(

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from reports.analysis import samples
 from reports.analysis.profiles import FACTORS
 from reports.analysis.study import analyse
 
@@ -69,3 +70,13 @@ def test_a_bound_of_zero_bounds_nothing(folder):
     folder.add("optimal", [10.0], lower_bound=0, proven=False).add("bus", [12.0])
     gap = gap_of(folder, "bus")
     assert (gap.ratio_low, gap.ratio_high) == (1.2, None)
+
+
+def test_the_number_of_scans_changes_nothing(folder, monkeypatch):
+    for nodes in (10, 20, 30, 40, 50):
+        folder.add_searches(count=nodes // 5, nodes=nodes)
+    in_one = analyse(folder.db, 0.1)
+    monkeypatch.setattr(samples, "_SCAN_ROWS", 30)
+    in_many = analyse(folder.db, 0.1)
+    assert len(in_one.configurations) == 5
+    assert (in_many.means, in_many.comparisons) == (in_one.means, in_one.comparisons)
