@@ -18,7 +18,7 @@ from pipeline.store.folder import Folder
 from pipeline.store.inventory import take_inventory
 from pipeline.worker.sandbox import Sandbox
 
-#: What a row of results takes on disk, as `benchmarks/scale.py` measures it.
+#: What a row of results takes on disk: a little over what `benchmarks/scale.py` measures.
 ROW_BYTES = 18
 _LARGEST_TRIED = 100_000  # nodes
 _TIMEOUT, _SECONDS_EACH, _SECONDS_IN_ALL = 3.0, 0.1, 10.0

@@ -3,7 +3,6 @@
 import csv
 import json
 import math
-import unicodedata
 from collections.abc import Callable, Iterator
 from datetime import timedelta
 from decimal import Decimal
@@ -16,25 +15,16 @@ import pyarrow.parquet as pq
 from duckdb import DuckDBPyRelation
 
 from mebp.spreadsheet import as_text
-from reports.wording import printable
+from pipeline.columns import aligned
 
 TABLE_ROWS = 1000
 
 
 def write_table(answer: DuckDBPyRelation, file: TextIO) -> None:
-    """Columns as wide as they need to be: a cut id or number would be of no use."""
     rows = list(islice(_rows(answer), TABLE_ROWS + 1))
-    lines = [answer.columns, *rows[:TABLE_ROWS]]
-    cells = [[_shown(value) for value in line] for line in lines]
-    widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
-    cells.insert(1, ["-" * width for width in widths])
-    numeric = [any(_is_number(row[c]) for row in rows) for c in range(len(widths))]
-    for line in cells:
-        padded = (
-            " " * (width - _width(cell)) + cell if right else cell + " " * (width - _width(cell))
-            for cell, width, right in zip(line, widths, numeric, strict=True)
-        )
-        print("  ".join(padded).rstrip(), file=file)
+    cells = [[_shown(value) for value in row] for row in rows[:TABLE_ROWS]]
+    numbers = {column for row in rows for column, value in enumerate(row) if _is_number(value)}
+    print(aligned([answer.columns, *cells], numbers, rule=True), file=file)
     if len(rows) > TABLE_ROWS:
         print(f"... the first {TABLE_ROWS:,} rows. For all, use --format csv.", file=file)
 
@@ -113,8 +103,4 @@ def _is_number(value: object) -> bool:
 def _shown(value: object) -> str:
     if isinstance(value, float):
         return f"{value:.10g}"
-    return "" if value is None else printable(str(value))
-
-
-def _width(text: str) -> int:
-    return sum(2 if unicodedata.east_asian_width(each) in "WF" else 1 for each in text)
+    return "" if value is None else str(value)

@@ -7,6 +7,8 @@ from rich.console import Console
 from rich.progress import BarColumn, TextColumn, TimeElapsedColumn, TimeRemainingColumn
 from rich.progress import Progress as Bar
 
+from reports.wording import count
+
 _LINE_SECONDS = 30.0  # between lines, where a bar cannot be redrawn
 
 
@@ -43,8 +45,7 @@ class Progress:
         self._rows += rows
         self._failures += failures
         failed = f", {self._failures:,} failed" if self._failures else ""
-        plural = "" if workers == 1 else "s"
-        text = f"{self._rows:,}/{self._total:,} rows{failed}, {workers:,} worker{plural}"
+        text = f"{self._rows:,}/{self._total:,} rows{failed}, {count(workers, 'worker')}"
         self._bar.update(self._task, advance=rows + failures, description=text)
         if not self._console.is_interactive and monotonic() - self._said > _LINE_SECONDS:
             self._said = monotonic()

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from mebp.errors import InputError, suggest
-from pipeline.commands.common import aligned
+from pipeline.columns import aligned
 
 
 def new(

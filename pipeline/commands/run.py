@@ -11,7 +11,7 @@ import typer
 
 import pipeline
 from mebp.errors import InputError, suggest
-from pipeline.commands.common import aligned
+from pipeline.columns import aligned
 from pipeline.commands.status import failure_lines
 from pipeline.errors import ClusterError, is_machines_fault
 from reports.wording import count, number, printable

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import pipeline
-from pipeline.commands.common import PICTURES, ResultFolder, aligned, check_output
+from pipeline.columns import aligned
+from pipeline.commands.common import PICTURES, ResultFolder, check_output
 
 if TYPE_CHECKING:
     from pipeline.replaying import Replay

@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from mebp.files.options import CHOICES, ReadOptions
-from pipeline.commands.common import PICTURES, aligned, check_output
+from pipeline.columns import aligned
+from pipeline.commands.common import PICTURES, check_output
 from reports.wording import printable
 
 if TYPE_CHECKING:

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 import typer
 
 import pipeline
-from pipeline.commands.common import ResultFolder, aligned
+from pipeline.columns import aligned
+from pipeline.commands.common import ResultFolder
 from reports.wording import count, printable
 
 if TYPE_CHECKING:

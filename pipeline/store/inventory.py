@@ -14,7 +14,7 @@ from pipeline.plan.algorithms import Algorithm, current_version
 from pipeline.store.atomic import write_table
 from pipeline.store.database import connect, frugal
 from pipeline.store.folder import Folder
-from pipeline.store.parts import DamagedFile, read_parts, read_table
+from pipeline.store.parts import DamagedFile, parts_of, read_table
 from reports.schema import FAILURES, PLANNED, RESULTS, RUNS
 
 # Within a stretch of consecutive replicates, a replicate minus its rank stays the same.
@@ -47,11 +47,12 @@ def take_inventory(folder: Folder, algorithms: list[Algorithm]) -> Inventory:
     inventory, current = Inventory(), cache(partial(current_version, algorithms=algorithms))
     stretches: dict[tuple[str, str], list[tuple[int, int, Path]]] = defaultdict(list)
     with connect() as db, frugal(db):
-        for path, part in read_parts(folder.results, RESULTS):
-            if isinstance(part, DamagedFile):
-                inventory.damaged.append(part)
+        for path in parts_of(folder.results):
+            try:
+                db.register("part", read_table(path, RESULTS))
+            except DamagedFile as damage:
+                inventory.damaged.append(damage)
                 continue
-            db.register("part", part)
             for series_id, algorithm, version, start, stop in db.sql(_STRETCHES).fetchall():
                 if version == current(algorithm, version):
                     stretches[series_id, algorithm].append((start, stop, path))
@@ -77,9 +78,8 @@ def set_aside(folder: Folder, inventory: Inventory) -> None:
 
 
 def _damaged_records(folder: Folder) -> Iterator[DamagedFile]:
-    tables = (table for _, table in read_parts(folder.failures, FAILURES))
-    yield from (table for table in tables if not isinstance(table, pa.Table))
-    for path, schema in ((folder.plan, PLANNED), (folder.runs, RUNS)):
+    failures = [(path, FAILURES) for path in parts_of(folder.failures)]
+    for path, schema in (*failures, (folder.plan, PLANNED), (folder.runs, RUNS)):
         try:
             if path.exists():
                 read_table(path, schema)

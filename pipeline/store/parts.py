@@ -1,6 +1,5 @@
 """A table kept as a folder of Parquet files, of which only the last ever changes."""
 
-from collections.abc import Iterator
 from pathlib import Path
 
 import pyarrow as pa
@@ -40,14 +39,6 @@ def read_table(path: Path, schema: pa.Schema) -> pa.Table:
             raise  # the system's trouble, which may pass, and not the file's
         raise DamagedFile(path, error) from None
     return table
-
-
-def read_parts(folder: Path, schema: pa.Schema) -> Iterator[tuple[Path, pa.Table | DamagedFile]]:
-    for path in parts_of(folder):
-        try:
-            yield path, read_table(path, schema)
-        except DamagedFile as damage:
-            yield path, damage
 
 
 class PartWriter:
