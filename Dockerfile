@@ -11,5 +11,5 @@ RUN pip install --no-cache-dir -c /src/constraints.txt "/src[dashboard]" \
 USER mebp
 WORKDIR /home/mebp
 # Compile the kernels now, and not in each worker. Another processor compiles them again.
-RUN python -c "from mebp.cache import ensure_compiled; ensure_compiled()"
+RUN python -c "from mebp.algorithms.warm_up import warm_up; warm_up()"
 CMD ["mebp", "--help"]

@@ -11,9 +11,10 @@ from measuring import best_times
 from scipy.spatial import cKDTree
 
 import mebp
+from mebp.algorithms.warm_up import warm_up
 from mebp.arrays import Floats
-from mebp.layouts import LAYOUTS, generate
-from mebp.warm_up import warm_up
+from mebp.problem.axes import LAYOUTS
+from mebp.problem.layouts import generate
 
 LARGE = 100_000
 SEARCHES = (mebp.sweep, mebp.sweep_critical, mebp.bus)

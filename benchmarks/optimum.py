@@ -8,7 +8,7 @@ from statistics import median
 from scipy.spatial import cKDTree
 
 import mebp
-from mebp.layouts import generate
+from mebp.problem.layouts import generate
 
 INSTANCES = {20: 100, 50: 20}  # how many, by their nodes
 

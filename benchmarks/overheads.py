@@ -15,10 +15,10 @@ from kernels import solve
 from measuring import best_times
 
 import mebp
-from mebp.warm_up import warm_up
-from pipeline.cluster.crew import Crew
+from mebp.algorithms.warm_up import warm_up
 from pipeline.cluster.dispatch import Dispatcher
 from pipeline.cluster.local import Local
+from pipeline.cluster.workers import Workers
 from pipeline.plan.backlog import Backlog
 from pipeline.plan.missing import missing
 from pipeline.plan.plan import make_plan
@@ -84,10 +84,10 @@ def client_costs(scratch: Path, tasks: int = 2000, instances: int = 25_000) -> N
     plan = make_plan({"instances": [{"nodes": 2, "count": tasks}]})
     setup = Setup(plan.algorithms)
     with Local(2).connect() as connection:
-        crew = Crew(connection, ("benchmark", fingerprint(), pickle.dumps(setup)), 60, print)
+        workers = Workers(connection, ("benchmark", fingerprint(), pickle.dumps(setup)), 60, print)
         for _ in range(2):  # the first round starts the sandboxes
             began = time.process_time()
-            list(Dispatcher(crew, _OneByOne(missing(plan, {})), {}).rounds())
+            list(Dispatcher(workers, _OneByOne(missing(plan, {})), {}).rounds())
         each_task = (time.process_time() - began) / tasks
 
     plan = make_plan({"instances": [{"nodes": 100, "count": instances}]})

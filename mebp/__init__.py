@@ -9,47 +9,23 @@
 
 from typing import TYPE_CHECKING
 
-__all__ = [
-    "Instance",
-    "Solution",
-    "bip",
-    "bus",
-    "from_networkx",
-    "mst",
-    "optimal",
-    "read_network",
-    "spt",
-    "sweep",
-    "sweep_critical",
-    "to_networkx",
-]
-
 if TYPE_CHECKING:
-    from mebp.algorithms.baselines import mst, spt
-    from mebp.algorithms.bip import bip
-    from mebp.algorithms.bus import bus
-    from mebp.algorithms.sweep import sweep
-    from mebp.algorithms.sweep_critical import sweep_critical
-    from mebp.exact.optimal import optimal
-    from mebp.files.read import read_network
-    from mebp.graphs import from_networkx, to_networkx
-    from mebp.instance import Instance
-    from mebp.solution import Solution
+    from mebp.algorithms.catalogue import *  # noqa: F403
+    from mebp.files.read import read_network as read_network
+    from mebp.problem.graphs import from_networkx as from_networkx
+    from mebp.problem.graphs import to_networkx as to_networkx
+    from mebp.problem.instance import Instance as Instance
+    from mebp.problem.solution import Solution as Solution
 else:
-    from mebp.lazy import exports
+    from mebp.algorithms.catalogue import BUILT_INS
+    from mebp.lazy import export
 
-    __getattr__, __dir__ = exports(
+    export(
         __name__,
-        Instance="instance",
-        Solution="solution",
-        bip="algorithms.bip",
-        bus="algorithms.bus",
-        from_networkx="graphs",
-        mst="algorithms.baselines",
-        optimal="exact.optimal",
+        Instance="problem.instance",
+        Solution="problem.solution",
+        from_networkx="problem.graphs",
+        to_networkx="problem.graphs",
         read_network="files.read",
-        spt="algorithms.baselines",
-        sweep="algorithms.sweep",
-        sweep_critical="algorithms.sweep_critical",
-        to_networkx="graphs",
+        **{name: lambda each=each: each.function for name, each in BUILT_INS.items()},
     )

@@ -1,18 +1,18 @@
 """Public names that load on first use, so that no process pays for a library it never calls."""
 
+import pkgutil
 import sys
 from collections.abc import Callable
-from importlib import import_module
 
 
-def exports(package: str, **homes: str) -> tuple[Callable[[str], object], Callable[[], list[str]]]:
-    """A package's `__getattr__` and `__dir__`, given the submodule that holds each name."""
+def export(package: str, **homes: str | Callable[[], object]) -> None:
+    """Set a package's `__all__`, given the submodule that holds each name, or what makes it."""
+    namespace = vars(sys.modules[package])
 
     def load(name: str) -> object:
-        if name not in homes:
+        if (home := homes.get(name)) is None:
             raise AttributeError(f"module {package!r} has no attribute {name!r}")
-        value = getattr(import_module(f"{package}.{homes[name]}"), name)
-        setattr(sys.modules[package], name, value)
-        return value
+        value = home() if callable(home) else pkgutil.resolve_name(f"{package}.{home}:{name}")
+        return namespace.setdefault(name, value)
 
-    return load, lambda: sorted(homes)
+    namespace.update(__all__=sorted(homes), __getattr__=load, __dir__=lambda: sorted(homes))

@@ -2,7 +2,6 @@
 
 MAX_NODES = 10_000_000
 MAX_MATRIX_NODES = 20_000
-MAX_OPTIMAL_NODES = 100
 #: Pairs (u, w) where u reaches w under a search's starting tree. BIP's has about 3 a node.
 MAX_REACH = 200_000_000
 MAX_INSTANCES = 100_000_000

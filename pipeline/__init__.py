@@ -2,40 +2,19 @@
 
 from typing import TYPE_CHECKING
 
-__all__ = [
-    "ClusterError",
-    "Slurm",
-    "estimate",
-    "merge",
-    "query",
-    "replay",
-    "report",
-    "run",
-    "status",
-]
-
 if TYPE_CHECKING:
-    from pipeline.accounting import status
-    from pipeline.cluster.slurm import Slurm
-    from pipeline.errors import ClusterError
-    from pipeline.estimating import estimate
-    from pipeline.merging import merge
-    from pipeline.querying import query
-    from pipeline.replaying import replay
-    from pipeline.reporting import report
-    from pipeline.running import run
+    from pipeline.cluster.slurm import Slurm as Slurm
+    from pipeline.errors import ClusterError as ClusterError
+    from pipeline.operations.estimate import estimate as estimate
+    from pipeline.operations.merge import merge as merge
+    from pipeline.operations.query import query as query
+    from pipeline.operations.replay import replay as replay
+    from pipeline.operations.report import report as report
+    from pipeline.operations.run import run as run
+    from pipeline.operations.status import status as status
 else:
-    from mebp.lazy import exports
+    from mebp.lazy import export
 
-    __getattr__, __dir__ = exports(
-        __name__,
-        ClusterError="errors",
-        Slurm="cluster.slurm",
-        estimate="estimating",
-        merge="merging",
-        query="querying",
-        replay="replaying",
-        report="reporting",
-        run="running",
-        status="accounting",
-    )
+    _OPERATIONS = ("estimate", "merge", "query", "replay", "report", "run", "status")
+    _homes = {name: f"operations.{name}" for name in _OPERATIONS}
+    export(__name__, ClusterError="errors", Slurm="cluster.slurm", **_homes)

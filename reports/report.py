@@ -9,7 +9,7 @@ from duckdb import DuckDBPyConnection
 from mebp.errors import InputError, suggest
 from reports.analysis.study import Example, Study, analyse
 from reports.figures import FIGURES, themed
-from reports.page import Picture, render_page
+from reports.page.html import Picture, render_page
 from reports.style import save
 from reports.tables import TABLES
 from reports.tables.latex import to_latex

@@ -10,7 +10,7 @@ from typing import Any
 import matplotlib
 from matplotlib.figure import Figure
 
-from reports.wording import printable
+from mebp.wording import printable
 
 #: A journal's column and its page, in inches.
 COLUMN, PAGE = 3.5, 7.2

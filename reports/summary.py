@@ -9,9 +9,9 @@ from rich.console import Group, RenderableType
 from rich.table import Column, Table
 from rich.text import Text
 
-from reports.algorithms import display_name, in_order
-from reports.configuration import COLUMNS, Configuration, naming_axes
-from reports.wording import ABSENT, number, plus_minus, printable
+from mebp.algorithms.names import display_name, in_order
+from mebp.wording import ABSENT, number, plus_minus, printable
+from reports.analysis.configuration import COLUMNS, Configuration, naming_axes
 
 #: Beyond this many configurations, each algorithm gets one line for them all.
 _MOST_CONFIGURATIONS = 8

@@ -13,7 +13,7 @@ def _matrix(rng, n, *, tied, missing):
     return np.where(absent, np.inf, costs)
 
 
-def _crowds(rng, n):
+def _coincident(rng, n):
     """More nodes on one spot than a leaf of the index holds, with a few others around."""
     spots = rng.integers(0, 5, (rng.integers(1, 3), 2))
     crowd = spots[rng.integers(0, len(spots), 30 * len(spots))]
@@ -29,8 +29,8 @@ POINTS = {
     "line": lambda rng, n: np.outer(rng.integers(0, 3 * n, n), [1, 0]),
     "far clusters": lambda rng, n: 1e3 * rng.integers(0, 2, (n, 2)) + rng.normal(size=(n, 2)),
     "all scales": lambda rng, n: rng.random((n, 2)) * 10.0 ** rng.integers(-9, 9, (n, 1)),
-    "crowds": _crowds,
-    "underflow": lambda rng, n: _crowds(rng, n) * [1e-170, 1],
+    "coincident": _coincident,
+    "underflow": lambda rng, n: _coincident(rng, n) * [1e-170, 1],
 }
 MATRICES = {
     "asymmetric": lambda rng, n: _matrix(rng, n, tied=False, missing=0),

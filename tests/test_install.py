@@ -9,7 +9,7 @@ from tests.rows import assert_same_rows
 ROOT = Path(__file__).parents[1]
 
 
-def test_a_wheel_runs_the_paper_and_compiles_once(processes, paper, tmp_path):
+def test_a_wheel_runs_the_paper_with_the_kernels_of_the_checkout(processes, paper, tmp_path):
     def python(*arguments):
         subprocess.run(
             [sys.executable, "-m", *arguments], cwd=ROOT, check=True, capture_output=True
@@ -20,11 +20,11 @@ def test_a_wheel_runs_the_paper_and_compiles_once(processes, paper, tmp_path):
     python("pip", "install", "--no-deps", "--no-index", "--target", site, wheel)
     assert len(list(site.glob("*/py.typed"))) == 3
 
-    env = {"PYTHONPATH": str(site), "MEBP_CACHE_DIR": str(tmp_path / "cache")}
+    env = {"PYTHONPATH": str(site)}
     where = processes.start("python", "-c", "import pipeline; print(pipeline.__file__)", env=env)
     assert where.wait() == 0 and where.output.startswith(str(site))
     run = processes.start(site / "bin/mebp", "run", "paper", "--workers", "2", env=env)
     assert run.wait(400) == 0, run.output
-    assert run.output.count("Compiling the kernels") == 1
+    assert "Compiling" not in run.output
     assert (tmp_path / "results/paper/report/index.html").exists()
     assert_same_rows(tmp_path / "results/paper", paper)

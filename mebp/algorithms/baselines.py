@@ -1,8 +1,8 @@
 """The two link-based trees that BIP is traditionally compared with. Ties break as in BIP."""
 
 from mebp.algorithms.growth import LINK_COST, PATH_COST, grow
-from mebp.instance import Instance, checked
-from mebp.solution import Solution
+from mebp.problem.instance import Instance
+from mebp.problem.solution import Solution
 
 
 def mst(instance: Instance) -> Solution:
@@ -24,4 +24,4 @@ def spt(instance: Instance) -> Solution:
     [-1, 0, 0]
     """
     # Near alpha 1 a relay saves little, so every node competes to the end and no index helps.
-    return grow(instance, PATH_COST, indexed=(checked(instance).alpha or 0) >= 1.25)
+    return grow(instance, PATH_COST, indexed=(instance.alpha or 0) >= 1.25)

@@ -1,8 +1,8 @@
 """Broadcast Incremental Power, by Wieselthier, Nguyen and Ephremides."""
 
 from mebp.algorithms.growth import EXTRA_POWER, grow
-from mebp.instance import Instance
-from mebp.solution import Solution
+from mebp.problem.instance import Instance
+from mebp.problem.solution import Solution
 
 
 def bip(instance: Instance) -> Solution:

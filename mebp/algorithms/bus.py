@@ -11,9 +11,9 @@ import numpy as np
 
 from mebp.algorithms.start import Start, prepare
 from mebp.arrays import Flags, Floats, Ints, Nodes
-from mebp.instance import Instance
-from mebp.jit import inner, kernel
-from mebp.solution import Solution
+from mebp.compiling.jit import inner, kernel
+from mebp.problem.instance import Instance
+from mebp.problem.solution import Solution
 from mebp.structures.disjoint_set import attach, find, singletons
 from mebp.structures.kdtree import by_id
 from mebp.structures.reach import Reach
@@ -36,7 +36,7 @@ class Progress(NamedTuple):
     rank: Nodes
     fixed: Flags
     subtree: Nodes  # union-find over the maximal fixed subtrees
-    run: Nodes  # in a crowd, this many nodes after each one are in its subtree too
+    run: Nodes  # on one spot, this many nodes after each one are in its subtree too
 
 
 @kernel
@@ -78,7 +78,7 @@ def _choose_reaching_node(reach: Reach, progress: Progress, v: int, w: int) -> i
         if f != v and progress.power[f] >= reaching.cost[arc] and find(progress.subtree, f) != w:
             chosen = _preferred(reach, progress, f, chosen)
 
-    f, end = int(reach.crowd[w, 0]), reach.crowd[w, 1]
+    f, end = int(reach.coincident[w, 0]), reach.coincident[w, 1]
     while f < end:
         if find(progress.subtree, f) == w:
             f = _past_subtree(progress, f, end, w)
@@ -86,7 +86,7 @@ def _choose_reaching_node(reach: Reach, progress: Progress, v: int, w: int) -> i
         if f != v:
             chosen = _preferred(reach, progress, f, chosen)
             if progress.fixed[f]:
-                break  # The rest of the crowd have higher ids.
+                break  # The rest on this spot have higher ids.
         f += 1
     return chosen
 
@@ -106,7 +106,7 @@ def _preferred(reach: Reach, progress: Progress, f: int, other: int) -> int:
 
 @inner
 def _past_subtree(progress: Progress, f: int, end: int, w: int) -> int:
-    """The next node of a crowd outside `w`'s subtree. Subtrees only grow, so we note the jump."""
+    """The next node on a spot outside `w`'s subtree. Subtrees only grow, so we note the jump."""
     past = f
     while past < end and find(progress.subtree, past) == w:
         past += progress.run[past] + 1

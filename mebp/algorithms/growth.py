@@ -9,13 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from mebp.arrays import Floats, Ints, Nodes
-from mebp.instance import Instance, checked
-from mebp.jit import inner, kernel
-from mebp.solution import Solution
+from mebp.compiling.jit import inner, kernel
+from mebp.problem.instance import Instance
+from mebp.problem.solution import Solution
+from mebp.structures.browsing import Browser, browse, new_browser
 from mebp.structures.costs import Costs, link_cost
 from mebp.structures.heap import Heap, new_heap, pop, push
 from mebp.structures.index import Index
-from mebp.structures.kdtree import KDTree, by_id, is_crowd
+from mebp.structures.kdtree import KDTree, by_id, is_coincident
 from mebp.structures.outside import (
     Outside,
     all_outside,
@@ -25,7 +26,6 @@ from mebp.structures.outside import (
     nearest_anywhere,
     nearest_listed,
 )
-from mebp.structures.rim import Rim, new_rim, next_on_rim
 from mebp.structures.waiting import Waiting, first_leaf, nobody_waiting, set_least, wait
 
 EXTRA_POWER = 0  # offset[u] is minus u's power
@@ -33,13 +33,13 @@ LINK_COST = 1  # offset[u] is 0
 PATH_COST = 2  # offset[u] is the cost of u's path from the source
 
 CEILING_STEP = 1.2
-SWALLOWING = 12  # children past its horizon, after which a node probably goes on to take many
+MANY_CHILDREN = 12  # past its horizon, after which a node probably goes on to take many
 
 
 def grow(instance: Instance, price: int, *, indexed: bool = True) -> Solution:
-    if indexed and checked(instance).points is not None:
-        return Solution.of(*_grow_by_index(instance._index, instance.source, price))
-    return Solution.of(*_grow_by_rows(instance._costs, instance.nodes, instance.source, price))
+    if indexed and instance.points is not None:
+        return Solution.of(*_grow_by_index(instance.spatial_index, instance.source, price))
+    return Solution.of(*_grow_by_rows(instance.link_costs, instance.nodes, instance.source, price))
 
 
 @inner
@@ -53,20 +53,20 @@ def _charge(price: int, offset: Floats, power: Floats, u: int, w: int, cost: flo
 
 
 class Growth(NamedTuple):
-    """Each inside node offers to adopt its nearest outside node, or else waits or is shelved.
+    """Each inside node offers to adopt its nearest outside node, or else waits or is deferred.
 
-    A dear offer is usually overtaken before its turn. Shelving it keeps the heap small.
+    A dear offer is usually overtaken before its turn. Deferring it keeps the heap small.
     """
 
     outside: Outside
     offers: Heap  # of inside nodes, by price, then cost, then the two ids
     target: Nodes  # whom each offer is for
     waiting: Waiting  # those with no outside node in their list
-    shelved: Waiting  # those whose price is above the ceiling
+    deferred: Waiting  # those whose price is above the ceiling
     ceiling: Floats  # one element
     offset: Floats
     far_children: Nodes  # how many each node has past its horizon
-    rim: Rim
+    browser: Browser
 
 
 @kernel
@@ -81,7 +81,7 @@ def _grow_by_index(index: Index, source: int, price: int) -> tuple[Ints, Floats]
         np.zeros(1),
         np.zeros(n),
         np.zeros(n, np.int32),
-        new_rim(tree),
+        new_browser(tree),
     )
     parent, power = np.empty(n, np.int32), np.zeros(n)
     _cover_all(growth, index, index.place[source], price, parent, power)
@@ -99,7 +99,7 @@ def _cover_all(
     if missing:
         _offer_far(growth, tree, source)
     while missing:
-        if growth.shelved.least[0] <= min(offers.key[0], growth.waiting.least[0]):
+        if growth.deferred.least[0] <= min(offers.key[0], growth.waiting.least[0]):
             _raise_ceiling(growth, index)
             continue
         if growth.waiting.least[0] <= offers.key[0]:
@@ -120,8 +120,8 @@ def _cover_all(
 
 @inner
 def _end_of_bidders(tree: KDTree, leaf: int) -> int:
-    """A crowd's first node wins every tie with the others, so they need make no offers."""
-    return int(tree.begin[leaf] + 1 if is_crowd(tree, leaf) else tree.end[leaf])
+    """The first node on a spot wins every tie with the others, so they need make no offers."""
+    return int(tree.begin[leaf] + 1 if is_coincident(tree, leaf) else tree.end[leaf])
 
 
 @inner
@@ -129,29 +129,29 @@ def _renew(growth: Growth, index: Index, u: int) -> None:
     if u >= _end_of_bidders(index.tree, index.tree.leaf[u]):
         return
     w, cost = nearest_listed(growth.outside, index, u)
-    if w < 0 and growth.rim.owner[0] == u:
-        w, cost = next_on_rim(growth.rim, growth.outside, index.tree, u)
+    if w < 0 and growth.browser.owner[0] == u:
+        w, cost = browse(growth.browser, growth.outside, index.tree, u)
     if w < 0:
         wait(growth.waiting, index.tree, u, cost + growth.offset[u])
     elif cost + growth.offset[u] > growth.ceiling[0]:
-        wait(growth.shelved, index.tree, u, cost + growth.offset[u])
+        wait(growth.deferred, index.tree, u, cost + growth.offset[u])
     else:
         _offer(growth, index.tree.ids, u, w, cost)
 
 
 @inner
 def _raise_ceiling(growth: Growth, index: Index) -> None:
-    """Renew the shelved offers that are due soon, in spatial order."""
-    shelved, tree = growth.shelved, index.tree
-    growth.ceiling[0] = ceiling = shelved.least[0] * CEILING_STEP
-    while shelved.least[0] <= ceiling:
-        leaf, least = first_leaf(shelved, tree, ceiling), np.inf
+    """Renew the deferred offers that are due soon, in spatial order."""
+    deferred, tree = growth.deferred, index.tree
+    growth.ceiling[0] = ceiling = deferred.least[0] * CEILING_STEP
+    while deferred.least[0] <= ceiling:
+        leaf, least = first_leaf(deferred, tree, ceiling), np.inf
         for u in range(tree.begin[leaf], _end_of_bidders(tree, leaf)):
-            if shelved.bound[u] <= ceiling:
-                shelved.bound[u] = np.inf
+            if deferred.bound[u] <= ceiling:
+                deferred.bound[u] = np.inf
                 _renew(growth, index, u)
-            least = min(least, shelved.bound[u])
-        set_least(shelved, tree, leaf, least)
+            least = min(least, deferred.bound[u])
+        set_least(deferred, tree, leaf, least)
 
 
 @inner
@@ -171,10 +171,10 @@ def _call_waiting(growth: Growth, tree: KDTree) -> None:
 
 @inner
 def _offer_far(growth: Growth, tree: KDTree, u: int) -> None:
-    if growth.far_children[u] < SWALLOWING:
+    if growth.far_children[u] < MANY_CHILDREN:
         w, cost = nearest_anywhere(growth.outside, tree, u)
     else:
-        w, cost = next_on_rim(growth.rim, growth.outside, tree, u)
+        w, cost = browse(growth.browser, growth.outside, tree, u)
     _offer(growth, tree.ids, u, w, cost)
 
 

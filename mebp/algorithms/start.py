@@ -1,33 +1,36 @@
 """What every search does first: check its starting tree, and list who reaches whom under it."""
 
+from weakref import WeakKeyDictionary
+
 from numpy.typing import ArrayLike
 
 from mebp.arrays import Ints
-from mebp.checking import as_tree
 from mebp.errors import InputError
-from mebp.instance import Instance, checked
 from mebp.limits import MAX_REACH
-from mebp.solution import Solution
+from mebp.problem.checking import as_tree
+from mebp.problem.instance import Instance
+from mebp.problem.solution import Solution
 from mebp.structures.reach import Reach, reach_of_matrix, reach_of_points
 
 Start = Solution | ArrayLike
 
+_listed: WeakKeyDictionary[Solution, tuple[Instance, Reach]] = WeakKeyDictionary()
+
 
 def prepare(instance: Instance, start: Start) -> Reach:
-    """The reach lists. A Solution remembers them, so searches from one start share the work."""
-    checked(instance)
+    """The reach lists. Those of a Solution are kept, so searches from one start share the work."""
     if not isinstance(start, Solution):
         return _list_reach(instance, as_tree(instance, start))
-    if instance not in start._reach:
-        start._reach[instance] = _list_reach(instance, as_tree(instance, start.parent))
-    return start._reach[instance]
+    if (known := _listed.get(start)) is None or known[0] is not instance:
+        known = _listed[start] = instance, _list_reach(instance, as_tree(instance, start.parent))
+    return known[1]
 
 
 def _list_reach(instance: Instance, parent: Ints) -> Reach:
     room = 8 * instance.nodes
     while True:
         if instance.matrix is None:
-            fits, reach = reach_of_points(instance._index, parent, room)
+            fits, reach = reach_of_points(instance.spatial_index, parent, room)
         else:
             fits, reach = reach_of_matrix(instance.matrix, parent, room)
         if fits:

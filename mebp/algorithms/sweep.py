@@ -5,12 +5,12 @@ import numpy as np
 from mebp.algorithms.start import Start, prepare
 from mebp.algorithms.sweeping import Tree, adopt, may_adopt, new_tree, repeats_last_visit
 from mebp.arrays import Floats, Ints, Nodes
-from mebp.instance import Instance
-from mebp.jit import inner, kernel
-from mebp.solution import Solution
-from mebp.structures.agenda import add, take_next
+from mebp.compiling.jit import inner, kernel
+from mebp.problem.instance import Instance
+from mebp.problem.solution import Solution
 from mebp.structures.kdtree import by_id
 from mebp.structures.reach import Reach, shares_list
+from mebp.structures.worklist import add, take_next
 
 
 def sweep(instance: Instance, start: Start) -> Solution:
@@ -35,18 +35,18 @@ def _sweep(reach: Reach) -> tuple[Ints, Floats, int, int]:
     tree, losers = new_tree(reach, turn, n), np.empty(n, np.int32)
     for f in range(n):
         if shares_list(reach, f):
-            add(tree.agenda, reach.ids[f])
+            add(tree.worklist, reach.ids[f])
 
     exchanges, rounds, before = 0, 0, -1
     while exchanges > before:
         before, rounds, now = exchanges, rounds + 1, -1
         while True:
-            now = take_next(tree.agenda, now + 1)
+            now = take_next(tree.worklist, now + 1)
             if now < 0:
                 break
             f = reach.place[now]
             if shares_list(reach, f):
-                add(tree.agenda, now)
+                add(tree.worklist, now)
                 if repeats_last_visit(tree, reach, f, exchanges):
                     continue
             if _would_save_power(tree, reach, f, losers):
@@ -68,7 +68,7 @@ def _would_save_power(tree: Tree, reach: Reach, f: int, losers: Nodes) -> bool:
     for v in losers[:count]:
         tree.critical_children[v] += 1
     if count and not saves:  # Only tied children stand in the way, and they may leave.
-        add(tree.agenda, reach.ids[f])
+        add(tree.worklist, reach.ids[f])
     return saves
 
 

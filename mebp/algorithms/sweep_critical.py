@@ -7,12 +7,12 @@ import numpy as np
 from mebp.algorithms.start import Start, prepare
 from mebp.algorithms.sweeping import Tree, adopt, may_adopt, new_tree, repeats_last_visit
 from mebp.arrays import Floats, Ints, Nodes
-from mebp.instance import Instance
-from mebp.jit import inner, kernel
-from mebp.solution import Solution
-from mebp.structures.agenda import add, take_next
+from mebp.compiling.jit import inner, kernel
+from mebp.problem.instance import Instance
+from mebp.problem.solution import Solution
 from mebp.structures.kdtree import by_id
 from mebp.structures.reach import Reach, shares_list
+from mebp.structures.worklist import add, take_next
 
 
 def sweep_critical(instance: Instance, start: Start) -> Solution:
@@ -40,21 +40,21 @@ def _sweep_critical(reach: Reach) -> tuple[Ints, Floats, int, int]:
     tree = new_tree(reach, turns.of_arc, len(turns.pair))
     for f in range(len(reach.ids)):
         if shares_list(reach, f):
-            add(tree.agenda, turns.end[f] - 1)
+            add(tree.worklist, turns.end[f] - 1)
 
     exchanges, rounds, before = 0, 0, -1
     while exchanges > before:
         before, rounds, now = exchanges, rounds + 1, -1
         while True:
-            now = take_next(tree.agenda, now + 1)
+            now = take_next(tree.worklist, now + 1)
             if now < 0:
                 break
             f, first = turns.pair[now, 0], turns.pair[now, 1]
             if shares_list(reach, f):
-                add(tree.agenda, now)
+                add(tree.worklist, now)
                 if repeats_last_visit(tree, reach, f, exchanges):
                     continue
-                first, last, cost = reach.crowd[f, 0], reach.crowd[f, 1], 0.0
+                first, last, cost = reach.coincident[f, 0], reach.coincident[f, 1], 0.0
             else:
                 last, cost = first + 1, reach.inward.cost[turns.pair[now, 2]]
             for w in range(first, last):

@@ -2,7 +2,7 @@
 
 The rules visit every node in every round, and sweep_critical can take n rounds. But `f` can gain
 from `w` only if `w` is a critical child and not `f`'s ancestor. So each arc (f, w) has a *turn*,
-which goes on the agenda when one of those two facts may have changed. All other turns are idle.
+which goes on the worklist when one of those two facts may have changed. All other turns are idle.
 """
 
 from typing import NamedTuple
@@ -10,8 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mebp.arrays import Flags, Floats, Ints, Nodes
-from mebp.jit import inner, kernel
-from mebp.structures.agenda import Agenda, add, new_agenda
+from mebp.compiling.jit import inner, kernel
 from mebp.structures.ancestry import (
     Ancestry,
     height_above,
@@ -22,6 +21,7 @@ from mebp.structures.ancestry import (
     watch,
 )
 from mebp.structures.reach import Reach
+from mebp.structures.worklist import Worklist, add, new_worklist
 
 WIDE = 256  # arcs. A node with this many is tested so often that it gets an Ancestry of its own.
 
@@ -34,11 +34,11 @@ class Tree(NamedTuple):
     critical_children: Nodes  # how many; a node's power drops when the last of them leaves
     span: Nodes  # if this node moves, ancestors up to this many steps above may be free to move
     turn: Nodes  # for each inward arc
-    agenda: Agenda
+    worklist: Worklist
     level: Ints
     narrow: Ancestry
     wide: Ancestry
-    last_visit: Ints  # (n, 2), for each crowd: the exchanges until then, and the visitor's parent
+    last_visit: Ints  # (n, 2), by coincident leaf: the exchanges until then, the visitor's parent
 
 
 @kernel
@@ -52,14 +52,14 @@ def new_tree(reach: Reach, turn: Nodes, turns: int) -> Tree:
         np.zeros(n, np.int32),
         np.zeros(n, np.int32),
         turn,
-        new_agenda(turns),
+        new_worklist(turns),
         new_levels(reach.rank),
         new_ancestry(n),
         new_ancestry(n),
         np.empty((n, 2), np.int64),
     )
     for v in range(n):
-        if reach.crowd[v, 1]:
+        if reach.coincident[v, 1]:
             tree.last_visit[v, 0] = -1
         if tree.power[v] > 0:
             _settle_power(tree, reach, v)
@@ -124,14 +124,14 @@ def _offer(tree: Tree, reach: Reach, w: int) -> None:
     for arc in range(reach.inward.first[w], reach.inward.last[w]):
         f = reach.inward.node[arc]
         if (f != tree.parent[w]) & (tree.parent[f] != w):
-            add(tree.agenda, tree.turn[arc])
+            add(tree.worklist, tree.turn[arc])
 
 
 @inner
 def repeats_last_visit(tree: Tree, reach: Reach, f: int, exchanges: int) -> bool:
-    """For a node that shares its crowd's list: siblings have the same options, so until
+    """For a node that shares its leaf's list: siblings have the same options, so until
     something moves, one visit answers for them all."""
-    last = tree.last_visit[reach.crowd[f, 0]]
+    last = tree.last_visit[reach.coincident[f, 0]]
     repeats = last[0] == exchanges and last[1] == tree.parent[f]
     last[0], last[1] = exchanges, tree.parent[f]
     return bool(repeats)

@@ -14,7 +14,7 @@ from mebp.arrays import Floats
 from mebp.errors import InputError, suggest
 
 if TYPE_CHECKING:
-    from mebp.instance import Instance
+    from mebp.problem.instance import Instance
 
 _MAGIC = b"mebp network 1"
 _SUGGESTED_FROM = 20_000  # ids; fuzzy matching against millions would take a minute
@@ -62,7 +62,9 @@ class Network:
 
     def instance(self, alpha: float = 2.0, source: str | None = None) -> Instance:
         """The problem of broadcasting from `source`. A cost matrix has no use for `alpha`."""
-        from mebp.instance import Instance  # brings in numba, which reading a file does not need
+        from mebp.problem.instance import (
+            Instance,  # brings in numba, which reading a file does not need
+        )
 
         row = self.index_of(source)
         if self.has_points:

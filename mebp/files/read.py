@@ -21,7 +21,7 @@ from mebp.files.text import decode
 from mebp.files.tsplib import read_tsplib
 
 if TYPE_CHECKING:
-    from mebp.instance import Instance
+    from mebp.problem.instance import Instance
 
 # Each format with the sign that gives it away. Extensions are not trusted: .txt may be anything.
 _BINARY_FORMATS: dict[str, tuple[bytes, Callable[[bytes, ReadOptions], Network]]] = {

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mebp.arrays import Ints, Nodes
-from mebp.jit import inner, kernel
+from mebp.compiling.jit import inner, kernel
 
 FOCUS, FLOOR, CLOCK, TOP, WATCHED = range(5)
 SLACK = 2**24  # between a parent's level and its child's at first, so that few moves raise many

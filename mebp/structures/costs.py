@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mebp.arrays import Floats, Ints
-from mebp.jit import inner, kernel
+from mebp.compiling.jit import inner, kernel
 
 
 class Costs(NamedTuple):
@@ -43,7 +43,7 @@ def link_cost(costs: Costs, u: int, w: int) -> float:
 
 
 @kernel
-def link_costs(costs: Costs, senders: Ints, receivers: Ints) -> Floats:
+def costs_between(costs: Costs, senders: Ints, receivers: Ints) -> Floats:
     result = np.empty(len(senders))
     for i in range(len(senders)):
         result[i] = link_cost(costs, senders[i], receivers[i])

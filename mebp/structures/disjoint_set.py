@@ -3,7 +3,7 @@
 import numpy as np
 
 from mebp.arrays import Nodes
-from mebp.jit import inner, kernel
+from mebp.compiling.jit import inner, kernel
 
 
 @kernel

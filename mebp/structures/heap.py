@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mebp.arrays import Floats, Ints, Nodes
-from mebp.jit import inner, kernel
+from mebp.compiling.jit import inner, kernel
 
 
 class Heap(NamedTuple):

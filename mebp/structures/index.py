@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from mebp.arrays import Floats, Nodes
-from mebp.jit import inner, kernel
+from mebp.compiling.jit import inner, kernel
 from mebp.structures.costs import cost_at
-from mebp.structures.kdtree import LEAF_SIZE, KDTree, build_tree, is_crowd, squared_gap
+from mebp.structures.kdtree import LEAF_SIZE, KDTree, build_tree, is_coincident, squared_gap
 
 AIM = 19.0  # neighbours a node, if the density is even around its leaf
 MOST = 40  # neighbours a node, averaged over a leaf
@@ -58,7 +58,7 @@ def _list_leaf(index: Index, leaf: int, stack: Nodes, around: Nodes, xyz: Floats
     tree = index.tree
     begin, end = tree.begin[leaf], tree.end[leaf]
     squared_radius = _radius(tree, leaf) ** 2
-    for _ in range(0 if is_crowd(tree, leaf) else 4):
+    for _ in range(0 if is_coincident(tree, leaf) else 4):
         count = _gather(tree, leaf, squared_radius, stack, around, xyz)
         if count >= 0:
             for u in range(begin, end):

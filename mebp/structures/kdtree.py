@@ -1,7 +1,7 @@
 """A k-d tree that renumbers the nodes in spatial order, so that neighbours are close in memory.
 
 Cells split at the middle of their bounding box, which adapts to clusters and outliers alike.
-Nodes on one spot cannot be split: a leaf that is too large for that reason is a *crowd*.
+Nodes on one spot cannot be split: a leaf that is too large for that reason is *coincident*.
 """
 
 from typing import NamedTuple
@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mebp.arrays import Floats, Ints, Nodes
-from mebp.jit import inner, kernel
+from mebp.compiling.jit import inner, kernel
 from mebp.structures.costs import cost_at
 
 LEAF_SIZE = 24
@@ -108,7 +108,7 @@ def _partition(
 
 
 @inner
-def is_crowd(tree: KDTree, leaf: int) -> bool:
+def is_coincident(tree: KDTree, leaf: int) -> bool:
     return bool(tree.end[leaf] - tree.begin[leaf] > LEAF_SIZE)
 
 

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from mebp.arrays import Floats, Nodes
-from mebp.jit import inner, kernel
+from mebp.compiling.jit import inner, kernel
 from mebp.structures.costs import cost_at
 from mebp.structures.index import Index
-from mebp.structures.kdtree import KDTree, cell_cost, is_crowd, node_cost, squared_gap
+from mebp.structures.kdtree import KDTree, cell_cost, is_coincident, node_cost, squared_gap
 
 
 class Outside(NamedTuple):
@@ -92,7 +92,7 @@ def nearest_anywhere(outside: Outside, tree: KDTree, u: int) -> tuple[int, float
         while not is_outside(outside, outside.cursor[cell]):
             outside.cursor[cell] += 1
         first = outside.cursor[cell]
-        for w in range(first, first + 1 if is_crowd(tree, cell) else tree.end[cell]):
+        for w in range(first, first + 1 if is_coincident(tree, cell) else tree.end[cell]):
             if is_outside(outside, w):
                 cost = node_cost(tree, u, w)
                 if cost < least or (cost == least and tree.ids[w] < tree.ids[nearest]):

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from mebp.arrays import Floats, Ints, Nodes
-from mebp.jit import inner, kernel
+from mebp.compiling.jit import inner, kernel
 from mebp.structures.index import Index
-from mebp.structures.kdtree import is_crowd, list_in_range, node_cost
+from mebp.structures.kdtree import is_coincident, list_in_range, node_cost
 
 
 class Arcs(NamedTuple):
@@ -26,8 +26,8 @@ class Arcs(NamedTuple):
 class Reach(NamedTuple):
     """Nodes are numbered in the index's order. Wherever the rules say "lowest", `ids` decides.
 
-    Silent nodes in a crowd all reach each other, which would take quadratic room. So they share
-    one outward list, and appear in no inward list.
+    Silent nodes of a coincident leaf all reach each other, which would take quadratic room. So
+    they share one outward list, and appear in no inward list.
     """
 
     ids: Nodes
@@ -37,12 +37,12 @@ class Reach(NamedTuple):
     rank: Nodes  # the height of each node's subtree
     outward: Arcs  # whom u reaches: the dearest first, and among equals the lowest id
     inward: Arcs  # who reaches w, in no order
-    crowd: Nodes  # (n, 2): the range of nodes in u's crowd; empty for most
+    coincident: Nodes  # (n, 2): the range of nodes in u's leaf, if that is coincident
 
 
 @inner
 def shares_list(reach: Reach, u: int) -> bool:
-    return bool(reach.crowd[u, 1] and reach.power[u] == 0)
+    return bool(reach.coincident[u, 1] and reach.power[u] == 0)
 
 
 @kernel
@@ -60,7 +60,7 @@ def reach_of_points(index: Index, parent_by_id: Ints, room: int) -> tuple[bool, 
         if used + 2 * n > room:
             return False, reach
         begin, end = tree.begin[tree.leaf[u]], tree.end[tree.leaf[u]]
-        if u == begin and is_crowd(tree, tree.leaf[u]):
+        if u == begin and is_coincident(tree, tree.leaf[u]):
             shared, used = used, _share(index, reach, begin, end, stack, used)
         if shares_list(reach, u):
             first[u], last[u] = shared, shared + end - begin
@@ -79,13 +79,13 @@ def reach_of_points(index: Index, parent_by_id: Ints, room: int) -> tuple[bool, 
 
 @inner
 def _share(index: Index, reach: Reach, begin: int, end: int, stack: Nodes, used: int) -> int:
-    """Append a crowd's shared list."""
+    """Append a coincident leaf's shared list."""
     head, cost = reach.outward.node, reach.outward.cost
     if list_in_range(index.tree, begin, 0.0, stack, head, cost, used) - used >= end - begin:
-        return used  # A cost to some other spot underflows to 0, so the crowd is not closed.
+        return used  # A cost to some other spot underflows to 0, so the list would lack it.
     for w in range(begin, end):
         head[used + w - begin], cost[used + w - begin] = w, 0.0
-        reach.crowd[w, 0], reach.crowd[w, 1] = begin, end
+        reach.coincident[w, 0], reach.coincident[w, 1] = begin, end
     return used + end - begin
 
 
@@ -123,9 +123,9 @@ def _empty(ids: Nodes, place: Nodes, parent_by_id: Ints, room: int) -> Reach:
     for w in range(n):
         u = parent_by_id[ids[w]]
         parent[w] = place[u] if u >= 0 else -1
-    crowd = np.zeros((n, 2), np.int32)
+    coincident = np.zeros((n, 2), np.int32)
     outward, inward = _no_arcs(n, room), _no_arcs(n, room)
-    return Reach(ids, place, parent, np.zeros(n), _ranks(parent), outward, inward, crowd)
+    return Reach(ids, place, parent, np.zeros(n), _ranks(parent), outward, inward, coincident)
 
 
 @kernel

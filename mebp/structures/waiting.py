@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mebp.arrays import Floats
-from mebp.jit import inner, kernel
+from mebp.compiling.jit import inner, kernel
 from mebp.structures.kdtree import KDTree
 
 

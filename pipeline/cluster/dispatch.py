@@ -8,8 +8,8 @@ from time import sleep
 
 from mebp.errors import InputError
 from mebp.files.network import Network
-from pipeline.cluster.crew import Crew
-from pipeline.plan.backlog import STRIKES, Backlog
+from pipeline.cluster.workers import Workers
+from pipeline.plan.backlog import LOSSES, Backlog
 from pipeline.plan.work import Batch, Failure, Finished, Outcome, Task, Trial
 from pipeline.worker.tasks import work
 
@@ -19,17 +19,17 @@ _TICK_SECONDS = 0.25
 class Dispatcher:
     """Each task is pinned to a vetted worker, and each thread has at most two at a time."""
 
-    def __init__(self, crew: Crew, backlog: Backlog, networks: Mapping[str, Network]) -> None:
-        self._crew, self._backlog, self._networks = crew, backlog, networks
+    def __init__(self, workers: Workers, backlog: Backlog, networks: Mapping[str, Network]) -> None:
+        self._workers, self._backlog, self._networks = workers, backlog, networks
         self._running: dict[Future[bytes], tuple[str, list[Batch], int]] = {}
         self._load: Counter[str] = Counter()
 
     def rounds(self) -> Iterator[list[Finished]]:
         """What has finished since the last round, several times a second, until nothing is left."""
         while self._backlog or self._running:
-            self._crew.update()
+            self._workers.update()
             self._hand_out()
-            if awaited := [*self._running, *self._crew.pending]:
+            if awaited := [*self._running, *self._workers.pending]:
                 wait(awaited, _TICK_SECONDS, FIRST_COMPLETED)
             else:
                 sleep(_TICK_SECONDS)
@@ -40,16 +40,16 @@ class Dispatcher:
     def close(self) -> None:
         for future in self._running:
             future.cancel()
-        self._crew.dismiss()
+        self._workers.dismiss()
 
     def _hand_out(self) -> None:
-        slots = sum(self._crew.threads.values())
+        slots = sum(self._workers.threads.values())
         for depth in (1, 2):
-            for worker, threads in self._crew.threads.items():
+            for worker, threads in self._workers.threads.items():
                 while self._backlog and self._load[worker] < depth * threads:
                     if depth > 1 and not self._backlog.is_plentiful(slots):
                         return
-                    if self._backlog.needs_solitude:
+                    if self._backlog.must_run_alone:
                         if self._load[worker]:
                             break
                         self._submit(worker, self._backlog.take(slots), weight=2 * threads)
@@ -59,13 +59,13 @@ class Dispatcher:
     def _submit(self, worker: str, batches: list[Batch], weight: int = 1) -> None:
         needed = filter(None, {batch.series.network_id for batch in batches})
         task = Task(batches, {key: self._networks[key].to_bytes() for key in needed})
-        future = self._crew.link.call(worker, work, self._crew.terms, task)
+        future = self._workers.link.call(worker, work, self._workers.terms, task)
         self._running[future] = worker, batches, weight
         self._load[worker] += weight
 
     def _collect(self) -> Iterator[Finished]:
         for future, (worker, batches, weight) in list(self._running.items()):
-            if not future.done() and worker in self._crew.threads:
+            if not future.done() and worker in self._workers.threads:
                 continue
             future.cancel()
             del self._running[future]
@@ -73,10 +73,10 @@ class Dispatcher:
             try:
                 outcome = pickle.loads(future.result())
             except InputError:  # the worker has changed since it was vetted
-                self._crew.doubt(worker)
+                self._workers.doubt(worker)
                 self._backlog.put_back(batches)
             except Exception as error:
-                self._crew.doubt(worker)
+                self._workers.doubt(worker)
                 if not self._backlog.suspect(batches):
                     yield batches, _blame(batches[0], worker, error)
             else:
@@ -85,7 +85,7 @@ class Dispatcher:
 
 
 def _blame(batch: Batch, worker: str, error: Exception) -> Outcome:
-    message = f"Its worker was lost {STRIKES} times while running it, the last time at {worker}."
+    message = f"Its worker was lost {LOSSES} times while running it, the last time at {worker}."
     message += f" {error}" if str(error) else ""
     trial = Trial(0, batch.replicates[0], batch.algorithms[0])
     return Outcome(instances=1, failures={trial: Failure("worker lost", message)})

@@ -13,13 +13,12 @@ import dask
 from dask.system import CPU_COUNT
 from distributed import Client, LocalCluster
 
-from mebp.cache import ensure_compiled
 from mebp.errors import InputError
+from mebp.wording import count
 from pipeline.cluster.cluster import Connection
-from pipeline.cluster.noise import log_level, quiet_dask
+from pipeline.cluster.settings import log_level, quiet_dask
 from pipeline.signals import deferred_signals
-from pipeline.worker.sandbox import template
-from reports.wording import count
+from pipeline.worker.sandbox import fork_server
 
 MAX_WORKERS = 512
 
@@ -36,8 +35,7 @@ class Local:
     def connect(self) -> Iterator[Connection]:
         has_dashboard = find_spec("bokeh") is not None
         with ExitStack() as stack:
-            ensure_compiled()
-            stack.enter_context(template())
+            stack.enter_context(fork_server())
             stack.enter_context(quiet_dask())
             stack.enter_context(_spawning_without_main())
             with deferred_signals(), _children_deaf_to_ctrl_c():

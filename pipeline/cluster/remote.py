@@ -13,7 +13,7 @@ from distributed import Client
 
 from mebp.errors import InputError
 from pipeline.cluster.cluster import Connection
-from pipeline.cluster.noise import quiet_dask
+from pipeline.cluster.settings import quiet_dask
 
 CONNECT_SECONDS = 10
 _ADDRESS = re.compile(r"(\w+://)?(\[[\da-fA-F:]+\]|[\w.-]+):\d{1,5}/?")

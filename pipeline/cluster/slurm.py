@@ -14,12 +14,12 @@ from dask.utils import parse_bytes
 from distributed import Client
 
 from mebp.errors import InputError, suggest
+from mebp.wording import count
 from pipeline.cluster.cluster import Connection
 from pipeline.cluster.jobs import JOB_NAME, Jobs
-from pipeline.cluster.noise import log_level, quiet_dask
+from pipeline.cluster.settings import log_level, quiet_dask
 from pipeline.errors import ClusterError
 from pipeline.signals import deferred_signals
-from reports.wording import count
 
 # These go into a shell script.
 _PATTERNS = {

@@ -13,16 +13,18 @@ from pydantic import (
     ConfigDict,
     Field,
     PlainValidator,
+    create_model,
     model_validator,
 )
 
 from mebp.errors import suggest
 from mebp.files.options import ReadOptions
-from mebp.layouts import LAYOUTS, SOURCES
-from mebp.limits import MAX_INSTANCES, MAX_NODES, MAX_SEED
+from mebp.limits import MAX_INSTANCES, MAX_SEED
+from mebp.parameters import Parameter
+from mebp.problem.axes import AXES, LAYOUT_PARAMETERS, LAYOUTS
+from mebp.problem.layouts import SOURCES
 
-LAYOUT_PARAMETERS = [name for layout in LAYOUTS.values() for name in layout.defaults]
-_READING = [field.name for field in fields(ReadOptions)]
+_READING = {field.name: field.type for field in fields(ReadOptions)}
 
 
 def _whole(value: object) -> object:
@@ -63,9 +65,6 @@ T = TypeVar("T")
 Axis = Annotated[list[T], BeforeValidator(_listed)]
 Whole = Annotated[int, BeforeValidator(_whole)]
 Real = Annotated[float, Field(allow_inf_nan=False), AfterValidator(lambda value: value + 0.0)]
-Count = Annotated[Whole, Field(ge=1, le=MAX_NODES)]
-Alpha = Annotated[Real, Field(gt=0, le=50)]
-Length = Annotated[Real, Field(ge=0, le=1000)]
 
 
 class _Table(BaseModel):
@@ -89,32 +88,24 @@ class _Table(BaseModel):
         return folded
 
 
-class Block(_Table):
+def _axis(axis: Parameter) -> tuple[Any, Any]:
+    kind: Any = {int: Whole, float: Real, str: Annotated[str, BeforeValidator(_id)]}[axis.type]
+    if axis.name == "layout":
+        kind = Annotated[str, AfterValidator(_one_of("layout", LAYOUTS))]
+    bounded = Annotated[kind, Field(gt=axis.above, ge=axis.least, le=axis.most)]
+    return Axis[bounded], [] if axis.default is None else [axis.default]
+
+
+_KEYS: dict[str, Any] = {axis.name: _axis(axis) for axis in AXES}
+_KEYS |= {name: (kind, None) for name, kind in _READING.items()}
+_Keys: Any = create_model("_Keys", __base__=_Table, **_KEYS)
+
+
+class Block(_Keys):  # type: ignore[misc]
     """An `[[instances]]` block: the product of its axes, over a layout or over files."""
 
-    layout: Axis[Annotated[str, AfterValidator(_one_of("layout", LAYOUTS))]] = ["uniform"]
-    nodes: Axis[Count] = []
-    alpha: Axis[Alpha] = [2.0]
-    source: Axis[Annotated[str, BeforeValidator(_id)]] = []
     count: Annotated[Whole, Field(ge=1, le=MAX_INSTANCES)] = 100
-
-    clusters: Axis[Count] = []
-    spread: Axis[Length] = []
-    jitter: Axis[Length] = []
-    aspect: Axis[Annotated[Real, Field(ge=1, le=1e6)]] = []
-
-    files: Axis[str] = []
-    format: str | None = None
-    holds: str | None = None
-    columns: str | None = None
-    header: bool | None = None
-    delimiter: str | None = None
-    decimal: str | None = None
-    encoding: str | None = None
-    key: str | None = None
-    db: str | None = None
-    directed: bool | None = None
-    zero: str | None = None
+    files: Axis[str] = Field([])
 
     @property
     def read_options(self) -> ReadOptions:
@@ -138,9 +129,10 @@ class Block(_Table):
             raise ValueError("give either nodes, such as nodes = [100, 1000], or files.")
         for key in sorted(given & set(_READING)):
             raise ValueError(f"{key} says how to read files, and this block has none.")
-        for name, layout in LAYOUTS.items():
-            if name not in self.layout and (unused := given & set(layout.defaults)):
-                raise ValueError(f"{min(unused)} applies only to layout = {name!r}.")
+        for key in sorted(given & LAYOUT_PARAMETERS.keys()):
+            own = [name for name in LAYOUTS if LAYOUT_PARAMETERS[key] in LAYOUTS[name]]
+            if not set(own) & set(self.layout):
+                raise ValueError(f"{key} applies only to layout = {own[0]!r}.")
         _ = self.generated_sources
         return self
 

@@ -9,12 +9,13 @@ from functools import cached_property
 from itertools import accumulate, product
 from typing import Any
 
+from mebp.algorithms.built_in import BuiltIn
+from mebp.algorithms.catalogue import BUILT_INS
+from mebp.algorithms.names import is_exact, steps_of
 from mebp.errors import InputError, suggest
-from mebp.limits import MAX_ALGORITHMS, MAX_OPTIMAL_NODES
-from mebp.names import CONSTRUCTIONS, SEARCHES, steps_of
+from mebp.limits import MAX_ALGORITHMS
 from pipeline.plan.code import Code
 
-_VERSIONS = CONSTRUCTIONS | SEARCHES
 _CALL = re.compile(r"(?P<name>.+?:\s*\w+|[^:(]*?)\s*(?P<arguments>\(.*\))?", re.DOTALL)
 
 
@@ -29,6 +30,10 @@ class Step:
     def __str__(self) -> str:
         arguments = ", ".join(f"{key}={value!r}" for key, value in self.parameters)
         return f"{self.name}({arguments})" if arguments else self.name
+
+    @cached_property
+    def built_in(self) -> BuiltIn | None:
+        return BUILT_INS.get(self.name)
 
     @property
     def place(self) -> str:
@@ -56,12 +61,12 @@ class Algorithm:
     @cached_property
     def version(self) -> str:
         """BIP's version, as every row is relative to it, and then that of each step."""
-        own = [s.code.digest if s.code else _VERSIONS[s.name] for s in self.steps]
-        return ".".join(map(str, own if self.name == "bip" else [_VERSIONS["bip"], *own]))
+        own = [s.code.digest if s.code else BUILT_INS[s.name].version for s in self.steps]
+        return ".".join(map(str, own if self.name == "bip" else [BIP.version, *own]))
 
     @cached_property
     def is_exact(self) -> bool:
-        return self.steps[0].name == "optimal"
+        return is_exact(self.name)
 
     @cached_property
     def time_limit(self) -> float | None:
@@ -73,11 +78,9 @@ class Algorithm:
         return any(step.code for step in self.steps)
 
     def require_fit(self, nodes: int) -> None:
-        if self.is_exact and nodes > MAX_OPTIMAL_NODES:
-            raise InputError(
-                f"optimal takes at most {MAX_OPTIMAL_NODES} nodes, not {nodes:,}. "
-                "Run larger networks without it."
-            )
+        for step in self.steps:
+            if step.built_in:
+                step.built_in.require_fit(nodes)
 
 
 BIP = Algorithm((Step("bip"),))
@@ -113,7 +116,7 @@ def current_version(name: str, stored: str, algorithms: list[Algorithm]) -> str:
     steps = [Step(_split(written)[0]) for written in steps_of(name)]
     steps = steps if name == "bip" else [*BIP.steps, *steps]
     return ".".join(
-        str(digests.get(step.place) or _VERSIONS.get(step.name, version))
+        str(step.built_in.version if step.built_in else digests.get(step.place, version))
         for step, version in zip(steps, stored.split("."), strict=False)
     )
 
@@ -123,10 +126,10 @@ def _chain(name: str, code_at: Callable[[str], Code]) -> list[Step]:
         raise InputError(f"The brackets in the algorithm {name!r} do not match.")
     chain = [_step(written, code_at) for written in steps_of(name)]
     for step in chain[1:]:
-        if step.name in CONSTRUCTIONS:
+        if step.built_in and not step.built_in.is_search:
             raise InputError(f"In {name!r}, {step.name} builds a tree, so it must come first.")
-    if chain[0].name == "optimal" and len(chain) > 1:
-        raise InputError(f"In {name!r}, no search can follow optimal.")
+    if is_exact(chain[0].name) and len(chain) > 1:
+        raise InputError(f"In {name!r}, no search can follow {chain[0].name}.")
     return chain
 
 
@@ -137,10 +140,10 @@ def _step(written: str, code_at: Callable[[str], Code]) -> Step:
         code = code_at(step.place)
         code.require(step.function)
         return replace(step, code=code)
-    if name.lower() in _VERSIONS:
+    if name.lower() in BUILT_INS:
         return Step(name.lower(), parameters)
     own = "." in name or ":" in name
-    hint = " Name your own as mine.py:improve." if own else suggest(name, _VERSIONS)
+    hint = " Name your own as mine.py:improve." if own else suggest(name, BUILT_INS)
     hint = " Name each algorithm on its own." if "," in name else hint
     raise InputError(f"There is no algorithm {name!r}.{hint}")
 
@@ -165,15 +168,15 @@ def _arguments(written: str, text: str) -> tuple[tuple[str, Any], ...]:
 def _variants(step: Step, grid: Mapping[str, list[Any]]) -> Iterator[Step]:
     axes = dict(sorted({**grid, **{key: [value] for key, value in step.parameters}}.items()))
     _limit(math.prod(map(len, axes.values())))
-    for key, values in axes.items():
-        if step.code and key.isidentifier():
-            continue
-        if (step.name, key) != ("optimal", "time_limit"):
-            raise InputError(f"{step.name} has no parameter {key!r}.")
-        if not all(type(value) in (int, float) and value > 0 for value in values):
-            raise InputError("optimal's time_limit is a number of seconds above 0.")
-    for values_ in product(*axes.values()):
-        yield replace(step, parameters=tuple(zip(axes, values_, strict=True)))
+    declared = [each.name for each in step.built_in.parameters] if step.built_in else None
+    for key in axes:
+        if not (key.isidentifier() if declared is None else key in declared):
+            raise InputError(f"{step.name} has no parameter {key!r}.{suggest(key, declared or ())}")
+    for values in product(*axes.values()):
+        parameters = dict(zip(axes, values, strict=True))
+        if step.built_in:
+            step.built_in.check(parameters)
+        yield replace(step, parameters=tuple(parameters.items()))
 
 
 def _limit(algorithms: int) -> None:

@@ -10,14 +10,14 @@ TASK_SECONDS = 1.0
 _SHORTEST = 0.05
 _MOST_ROWS = 100_000
 #: How often one trial may go down with its worker before it takes the blame.
-STRIKES = 3
+LOSSES = 3
 
 
 class Backlog:
     def __init__(self, batches: list[Batch]) -> None:
         self._batches = deque(batches)
         self._suspects: deque[Batch] = deque()
-        self._strikes: Counter[Batch] = Counter()
+        self._losses: Counter[Batch] = Counter()
         self._size = sum(map(_size, batches))
         self._pace: dict[tuple[int, ...], float] = {}  # seconds for a unit of size
 
@@ -25,9 +25,9 @@ class Backlog:
         return bool(self._batches or self._suspects)
 
     @property
-    def needs_solitude(self) -> bool:
+    def must_run_alone(self) -> bool:
         """Is the next task one loss from the blame? Then nothing else may run on its worker."""
-        return bool(self._suspects) and self._strikes[self._suspects[0]] == STRIKES - 1
+        return bool(self._suspects) and self._losses[self._suspects[0]] == LOSSES - 1
 
     def take(self, slots: int) -> list[Batch]:
         """The next task for one of `slots` workers. Towards the end, each gets a fair share."""
@@ -84,10 +84,10 @@ class Backlog:
         if len(task) > 1 or task[0].rows > 1:
             self._suspects.extend(task if len(task) > 1 else _pieces(task[0]))
             return True
-        self._strikes[task[0]] += 1
-        if self._strikes[task[0]] < STRIKES:
+        self._losses[task[0]] += 1
+        if self._losses[task[0]] < LOSSES:
             self._suspects.append(task[0])
-        return self._strikes[task[0]] < STRIKES
+        return self._losses[task[0]] < LOSSES
 
     def _seconds_each(self, batch: Batch) -> float:
         """Until its pace is known, an instance is taken to be slow, and so goes alone."""

@@ -8,7 +8,7 @@ from pathlib import Path
 from mebp.errors import InputError
 from mebp.files.network import Network
 from mebp.files.read import load_network
-from mebp.layouts import SOURCES
+from mebp.problem.layouts import SOURCES
 from pipeline.experiment.spec import Block
 from pipeline.plan.series import FILE, FIRST, Series
 

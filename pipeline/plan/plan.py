@@ -11,8 +11,8 @@ from typing import Any
 
 from mebp.errors import InputError
 from mebp.files.network import Network
-from mebp.layouts import LAYOUTS
 from mebp.limits import MAX_INSTANCES, MAX_PAIRS, MAX_SERIES
+from mebp.problem.axes import LAYOUTS
 from pipeline.experiment.loading import ExperimentLike, load
 from pipeline.experiment.spec import Block, Experiment
 from pipeline.plan.algorithms import Algorithm, resolve
@@ -81,14 +81,13 @@ def _generated_series(block: Block, seed: int) -> Iterator[Series]:
     for layout in dict.fromkeys(block.layout):
         axes: dict[str, list[Any]] = {"nodes": block.nodes, "alpha": block.alpha}
         axes["source"] = block.generated_sources
-        for name, default in LAYOUTS[layout].defaults.items():
-            axes[name] = getattr(block, name) or [default]
+        axes |= {each.name: getattr(block, each.name) for each in LAYOUTS[layout]}
         distinct = [dict.fromkeys(values) for values in axes.values()]
         combinations = math.prod(map(len, distinct))
         _limit(combinations, MAX_SERIES, "combinations of axes")
         _limit(combinations * block.count, MAX_INSTANCES, "instances")
         for values in product(*distinct):
-            yield Series(layout=layout, seed=seed, **dict(zip(axes, values, strict=True)))
+            yield Series.of({"layout": layout, "seed": seed} | dict(zip(axes, values, strict=True)))
 
 
 def _limit(amount: int, limit: int, what: str) -> None:

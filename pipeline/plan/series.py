@@ -7,8 +7,9 @@ from typing import Any, Self
 
 import mebp
 from mebp.files.network import Network
-from mebp.layouts import LAYOUTS, SOURCES, generate, nearest_to
-from mebp.randomness import Stream
+from mebp.problem.axes import LAYOUT_PARAMETERS
+from mebp.problem.layouts import SOURCES, generate, nearest_to
+from mebp.problem.randomness import Stream
 
 FILE = "file"  # in place of a layout
 FIRST = "first"  # a file's default source
@@ -16,26 +17,31 @@ FIRST = "first"  # a file's default source
 
 @dataclass(frozen=True)
 class Series:
-    """All that is needed to make its instances, bar a file's content. Each field is a column."""
+    """All that is needed to make its instances, bar a file's content."""
 
     layout: str
     nodes: int
     alpha: float | None
     source: str
     seed: int | None
-    clusters: int | None = None
-    spread: float | None = None
-    jitter: float | None = None
-    aspect: float | None = None
+    parameters: tuple[tuple[str, float], ...] = ()
+    """The layout's."""
     network: str | None = None
     network_id: str | None = None
 
     @classmethod
-    def from_row(cls, row: dict[str, Any]) -> Self:
-        return cls(**{field.name: row[field.name] for field in fields(cls)})
+    def of(cls, row: dict[str, Any]) -> Self:
+        own = tuple((name, row[name]) for name in LAYOUT_PARAMETERS if row.get(name) is not None)
+        return cls(**{f.name: row[f.name] for f in fields(cls) if f.name in row}, parameters=own)
+
+    @property
+    def columns(self) -> dict[str, Any]:
+        """Those that apply, bar the id."""
+        values = {f.name: getattr(self, f.name) for f in fields(self) if f.name != "parameters"}
+        return {k: v for k, v in values.items() if v is not None} | dict(self.parameters)
 
     def as_row(self) -> dict[str, Any]:
-        return {"series_id": self.id} | {f.name: getattr(self, f.name) for f in fields(self)}
+        return {"series_id": self.id} | self.columns
 
     @cached_property
     def id(self) -> str:
@@ -44,8 +50,7 @@ class Series:
         A file counts by its content and not its name. Fields that do not apply are left out,
         so that a new one leaves old ids as they are.
         """
-        named = sorted((f.name, getattr(self, f.name)) for f in fields(self))
-        key = " ".join(f"{k}={v}" for k, v in named if v is not None and k != "network")
+        key = " ".join(f"{k}={v}" for k, v in sorted(self.columns.items()) if k != "network")
         return f"{self.layout}-{self.nodes}-{hashlib.sha256(key.encode()).hexdigest()[:12]}"
 
     @cached_property
@@ -59,7 +64,7 @@ class Series:
                 2.0 if self.alpha is None else self.alpha, self._source_id(network)
             )
         assert self.seed is not None and self.alpha is not None
-        parameters = {name: getattr(self, name) for name in LAYOUTS[self.layout].defaults}
+        parameters = dict(self.parameters)
         points = generate(self.layout, self.nodes, self.seed, replicate, self.source, **parameters)
         return mebp.Instance.from_points(points, self.alpha)
 

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
-from array import array
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
+from mebp.tables.columns import MEASURES
 from pipeline.plan.algorithms import Algorithm
 from pipeline.plan.series import Series
 
@@ -18,11 +21,10 @@ USERS_TIMEOUT = 3600.0
 #: The solver stops this far into the timeout, to have time to hand in its best tree.
 SOLVERS_SHARE = 0.9
 
-#: A trial's place in its task, then its results. NaN stands for none.
-COLUMNS = (
-    *("batch", "replicate", "algorithm"),
-    *("total_power", "relative_power", "arc_exchanges", "node_checks", "rounds"),
-    *("seconds", "lower_bound", "proven"),
+#: A trial's place in its task, and its measures. NaN stands for none.
+ROW = np.dtype(
+    [(name, int) for name in ("batch", "replicate", "algorithm")]
+    + [(column.name, float) for column in MEASURES]
 )
 
 
@@ -31,6 +33,10 @@ class Setup(NamedTuple):
 
     algorithms: list[Algorithm]
     timeout: float | None = None
+
+    @property
+    def built_ins(self) -> set[str]:
+        return {step.name for each in self.algorithms for step in each.steps if step.built_in}
 
     def limit(self, algorithm: Algorithm) -> float:
         if algorithm.time_limit:
@@ -86,20 +92,19 @@ class Outcome:
 
     instances: int = 0
     seconds: float = 0.0
-    values: array[float] = field(default_factory=lambda: array("d"))
-    """`COLUMNS`, row after row."""
+    values: NDArray[np.void] = field(default_factory=lambda: np.empty(0, ROW))
     failures: dict[Trial, Failure] = field(default_factory=dict)
     trees: dict[int, tuple[Solution, float]] = field(default_factory=dict)
     """With `keep_trees`, each algorithm's tree and seconds."""
 
     @property
     def rows(self) -> int:
-        return len(self.values) // len(COLUMNS)
+        return len(self.values)
 
     def extend(self, other: Outcome) -> None:
         self.instances += other.instances
         self.seconds += other.seconds
-        self.values += other.values
+        self.values = np.concatenate([self.values, other.values])
         self.failures |= other.failures
         self.trees |= other.trees
 

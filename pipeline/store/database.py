@@ -12,10 +12,10 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
 from mebp.errors import InputError
+from mebp.tables.schema import FAILURES, PLANNED, RESULTS, RUNS
 from pipeline.signals import on_signal
 from pipeline.store.folder import Folder
 from pipeline.store.parts import DamagedFile, parts_of, read_table
-from reports.schema import FAILURES, PLANNED, RESULTS, RUNS
 
 #: DuckDB ignores Parquet's checksums. Up to this size, reading twice is cheap enough.
 VERIFIED_BYTES = 2**28

@@ -7,11 +7,11 @@ import numpy as np
 import pyarrow as pa
 
 from mebp.errors import InputError
+from mebp.tables.schema import PLANNED, SERIES
 from pipeline.plan.code import Code, Module
 from pipeline.plan.plan import Plan
 from pipeline.store.atomic import write_table
 from pipeline.store.folder import Folder, Manifest, plain_name
-from reports.schema import PLANNED, SERIES
 
 
 def store_plan(folder: Folder, plan: Plan) -> None:

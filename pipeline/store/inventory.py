@@ -10,12 +10,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from mebp.errors import InputError
+from mebp.tables.schema import FAILURES, PLANNED, RESULTS, RUNS
 from pipeline.plan.algorithms import Algorithm, current_version
 from pipeline.store.atomic import write_table
 from pipeline.store.database import connect, frugal
 from pipeline.store.folder import Folder
 from pipeline.store.parts import DamagedFile, parts_of, read_table
-from reports.schema import FAILURES, PLANNED, RESULTS, RUNS
 
 # Within a stretch of consecutive replicates, a replicate minus its rank stays the same.
 _STRETCHES = """

@@ -10,6 +10,7 @@ from time import monotonic
 
 import pyarrow as pa
 
+from mebp.tables.schema import FAILURES, RESULTS, RUNS
 from pipeline.plan.plan import Plan
 from pipeline.plan.work import Finished
 from pipeline.signals import deferred_signals
@@ -17,7 +18,6 @@ from pipeline.store.atomic import write_table
 from pipeline.store.folder import Folder
 from pipeline.store.parts import PartWriter, read_table
 from pipeline.store.rows import failure_rows, result_rows
-from reports.schema import FAILURES, RESULTS, RUNS
 
 #: Finished work waits in memory for no longer than this, and in no greater amount.
 SAVE_SECONDS, _SAVE_ROWS = 4.0, 250_000

@@ -4,26 +4,20 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from mebp.tables.columns import MEASURES
+from mebp.tables.schema import FAILURES, RESULTS, SERIES
 from pipeline.plan.algorithms import Algorithm
-from pipeline.plan.work import COLUMNS, Batch, Finished
-from reports.schema import FAILURES, RESULTS, SERIES
-
-_COUNTERS = ("arc_exchanges", "node_checks", "rounds")
+from pipeline.plan.work import Batch, Finished, Trial
 
 
 def result_rows(finished: list[Finished], algorithms: list[Algorithm]) -> pa.Table:
-    batches: list[Batch] = []
-    blocks = []
-    for task, outcome in finished:
-        blocks.append(np.array(outcome.values).reshape(-1, len(COLUMNS)))
-        blocks[-1][:, COLUMNS.index("batch")] += len(batches)
-        batches += task
-    values = dict(zip(COLUMNS, np.concatenate(blocks).T, strict=True))
-    places = (values.pop(name).astype(np.int64) for name in ("batch", "replicate", "algorithm"))
-    columns = _identities(batches, algorithms, *map(pa.array, places))
-    for name, column in values.items():
-        absent = column < 0 if name in _COUNTERS else np.isnan(column)
-        columns[name] = pa.array(column, mask=absent).cast(RESULTS.field(name).type)
+    batches = [batch for task, _ in finished for batch in task]
+    values = np.concatenate([outcome.values for _, outcome in finished])
+    firsts = np.cumsum([0, *(len(task) for task, _ in finished[:-1])])
+    values["batch"] += firsts.repeat([outcome.rows for _, outcome in finished])
+    columns = _identities(batches, algorithms, *(pa.array(values[name]) for name in Trial._fields))
+    for name in (column.name for column in MEASURES):
+        columns[name] = pa.array(values[name], from_pandas=True).cast(RESULTS.field(name).type)
     return pa.table(columns, schema=RESULTS)
 
 

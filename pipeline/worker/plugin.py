@@ -15,12 +15,10 @@ import numpy as np
 
 from mebp import Instance, Solution
 from mebp.errors import InputError
+from mebp.tables.columns import COUNTERS
 from pipeline.plan.algorithms import Step
 from pipeline.plan.code import Code
 from pipeline.worker.importer import importer_of
-
-#: In place of a counter that the algorithm did not give.
-UNCOUNTED = -1
 
 
 class Plugin:
@@ -80,10 +78,10 @@ def _misfit(signature: inspect.Signature, positional: int, keywords: dict[str, A
 
 
 def _counters(returned: object) -> list[int]:
-    counts = [getattr(returned, name, 0) for name in ("arc_exchanges", "node_checks", "rounds")]
-    if all(isinstance(n, Integral) and 0 <= int(n) < 2**53 for n in counts) and any(counts):
+    counts = [getattr(returned, name, 0) for name in COUNTERS]
+    if all(isinstance(n, Integral) and 0 <= int(n) < 2**53 for n in counts):
         return [int(n) for n in counts]
-    return [UNCOUNTED] * 3
+    return []
 
 
 def describe(error: BaseException, codes: list[Code]) -> str:

@@ -2,18 +2,25 @@
 
 from collections.abc import Callable, Iterator
 from itertools import islice
-from math import inf, nan
+from math import inf
+from operator import attrgetter
 from time import monotonic
+from typing import Any
+
+import numpy as np
 
 from mebp.errors import InvalidTreeError
 from mebp.files.network import Network
+from mebp.tables.columns import MEASURES
 from pipeline.plan.algorithms import Algorithm
-from pipeline.plan.work import Failure, Outcome, Setup, Task, Trial
+from pipeline.plan.work import ROW, Failure, Outcome, Setup, Task, Trial
 from pipeline.worker.plugin import describe
-from pipeline.worker.trees import Timed, Trees
+from pipeline.worker.trees import Trees
 
 #: A crash costs the rows that were not handed on yet. They are computed again.
 _HAND_ON_SECONDS = 0.05
+
+_measures = attrgetter(*(column.of or column.name for column in MEASURES))
 
 #: Told each trial as it begins, and the `monotonic` time by which it must end.
 Mark = Callable[[int, int, int, float], None]
@@ -24,6 +31,7 @@ class Runner:
 
     def __init__(self, setup: Setup, task: Task, failed: dict[Trial, Failure], mark: Mark) -> None:
         self._setup, self._task, self._failed, self._mark = setup, task, failed, mark
+        self._rows: list[tuple[Any, ...]] = []
         self._limits = [setup.limit(algorithm) for algorithm in setup.algorithms]
         self._networks = {key: Network.from_bytes(data) for key, data in task.networks.items()}
 
@@ -39,9 +47,13 @@ class Runner:
             if now > until and (batch, replicate) >= last_failed:
                 break
             if outcome.seconds > _HAND_ON_SECONDS:
-                yield outcome
+                yield self._with_rows(outcome)
                 outcome, began = Outcome(), monotonic()
-        yield outcome
+        yield self._with_rows(outcome)
+
+    def _with_rows(self, outcome: Outcome) -> Outcome:
+        outcome.values, self._rows = np.array(self._rows, ROW), []
+        return outcome
 
     def _run_instance(self, batch: int, replicate: int, outcome: Outcome) -> None:
         series, _, numbers = self._task.batches[batch]
@@ -59,23 +71,16 @@ class Runner:
                         self._mark(batch, replicate, number, monotonic() + limit)
                     trees = Trees(instance, f"{series.id}-{replicate}", self._setup.timeout)
                 self._mark(batch, replicate, number, monotonic() + limit)
-                timed = trees.of(algorithm)
+                result = trees.of(algorithm)
             except BaseException as error:  # a user's code may even call sys.exit
                 outcome.failures[Trial(batch, replicate, number)] = _failure(error, algorithm)
                 continue
-            if timed.seconds > limit and not algorithm.is_exact:
+            if result.seconds > limit and not algorithm.is_exact:
                 outcome.failures[Trial(batch, replicate, number)] = timed_out(limit)
                 continue
-            outcome.values.extend((batch, replicate, number, *_measures(timed, trees.reference)))
+            self._rows.append((batch, replicate, number, *_measures(result)))
             if self._task.keep_trees:
-                outcome.trees[number] = timed.tree, timed.seconds
-
-
-def _measures(timed: Timed, reference: Timed) -> tuple[float, ...]:
-    tree, bip = timed.tree, reference.tree.total_power
-    relative = 100 * (tree.total_power / bip) if bip else nan if tree.total_power else 100
-    proof = (nan, nan) if tree.lower_bound is None else (tree.lower_bound, bool(tree.proven))
-    return tree.total_power, relative, *timed.counters, timed.seconds, *proof
+                outcome.trees[number] = result.tree, result.seconds
 
 
 def timed_out(limit: float) -> Failure:

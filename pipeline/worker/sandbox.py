@@ -17,7 +17,7 @@ from mebp.errors import InputError
 from pipeline.errors import SandboxLost
 from pipeline.plan.work import Outcome, Setup, Task
 
-_TEMPLATE = "MEBP_SANDBOX_TEMPLATE"
+_FORK_SERVER = "MEBP_SANDBOX_FORK_SERVER"
 _ONE_THREAD = dict.fromkeys(
     ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"], "1"
 )
@@ -29,13 +29,13 @@ class Sandbox:
     def __init__(self, setup: Setup) -> None:
         self._setup: Setup | None = setup
         self._process = None
-        if address := os.environ.get(_TEMPLATE):
+        if address := os.environ.get(_FORK_SERVER):
             with suppress(OSError):
                 self._pipe = Client(address)
                 return
         self._pipe, theirs = Pipe()
         with theirs:
-            self._process = _start("guard", theirs.fileno())
+            self._process = _start("supervisor", theirs.fileno())
 
     def wait_until_ready(self, abandoned: Callable[[], bool] = bool) -> None:
         """Raise `InputError` if an algorithm does not load."""
@@ -77,9 +77,9 @@ class Sandbox:
 
 
 @contextmanager
-def template() -> Iterator[None]:
-    """Have a `template` process, from which workers that start meanwhile get their sandboxes."""
-    if _TEMPLATE in os.environ:
+def fork_server() -> Iterator[None]:
+    """Have a `fork_server` process, from which workers that start meanwhile get their sandboxes."""
+    if _FORK_SERVER in os.environ:
         yield
         return
     with tempfile.TemporaryDirectory(prefix="mebp-") as private, ExitStack() as stack:
@@ -87,9 +87,9 @@ def template() -> Iterator[None]:
         with suppress(OSError), socket.socket(socket.AF_UNIX) as listener:
             listener.bind(address)  # if the path is too long, each worker starts its own
             listener.listen(socket.SOMAXCONN)
-            stack.callback(_end, _start("template", listener.fileno()))
-        os.environ[_TEMPLATE] = address
-        stack.callback(os.environ.pop, _TEMPLATE, None)
+            stack.callback(_end, _start("fork_server", listener.fileno()))
+        os.environ[_FORK_SERVER] = address
+        stack.callback(os.environ.pop, _FORK_SERVER, None)
         yield
 
 
@@ -98,7 +98,7 @@ def _start(module: str, descriptor: int) -> subprocess.Popen[bytes]:
     return subprocess.Popen(
         [sys.executable, "-Pum", f"pipeline.worker.{module}", str(descriptor)],
         pass_fds=[descriptor],
-        stdin=subprocess.PIPE if module == "template" else subprocess.DEVNULL,
+        stdin=subprocess.PIPE if module == "fork_server" else subprocess.DEVNULL,
         stdout=2,  # a user's prints must not get among the results
         env=os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(path)},
         start_new_session=True,  # so that Ctrl-C is the owner's to handle

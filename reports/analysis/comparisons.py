@@ -7,13 +7,14 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from mebp.algorithms.names import cannot_lose_to
 from mebp.arrays import Floats
-from mebp.names import cannot_lose_to
+from mebp.tables.columns import COUNTERS
 from reports.analysis import inference
+from reports.analysis.configuration import Configuration
 from reports.analysis.inference import DECIMALS, LEVEL, Estimate
+from reports.analysis.metrics import METRICS, POWER, SHORTEST_TIME, TIME
 from reports.analysis.samples import Sample, contenders
-from reports.configuration import Configuration
-from reports.metrics import COUNTERS, METRICS, POWER, SHORTEST_TIME, TIME
 
 Verdict = Literal["equivalent", "better", "worse", "inconclusive", "gain"]
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from duckdb import DuckDBPyConnection
 
-from reports.configuration import COLUMNS, Configuration
+from reports.analysis.configuration import COLUMNS, Configuration
 
 
 class Tally(NamedTuple):

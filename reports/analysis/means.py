@@ -8,10 +8,10 @@ import numpy as np
 from scipy import stats
 
 from mebp.arrays import Floats
+from reports.analysis.configuration import Configuration
 from reports.analysis.inference import Estimate, estimate
+from reports.analysis.metrics import METRICS, SHORTEST_TIME, TIME
 from reports.analysis.samples import Sample
-from reports.configuration import Configuration
-from reports.metrics import METRICS, SHORTEST_TIME, TIME
 
 
 class Mean(NamedTuple):

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from mebp.arrays import Floats
+from reports.analysis.configuration import Configuration
 from reports.analysis.inference import estimate
+from reports.analysis.metrics import SAME_POWER
 from reports.analysis.samples import Sample
-from reports.configuration import Configuration
-from reports.metrics import SAME_POWER
 
 
 class Gap(NamedTuple):

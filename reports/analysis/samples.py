@@ -9,11 +9,10 @@ import numpy as np
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
+from mebp.algorithms.names import cannot_lose_to, in_order
 from mebp.arrays import Floats
-from mebp.names import cannot_lose_to
-from reports.algorithms import in_order
-from reports.configuration import COLUMNS, Configuration
-from reports.metrics import METRICS
+from reports.analysis.configuration import COLUMNS, Configuration
+from reports.analysis.metrics import METRICS
 
 _SCAN_ROWS, _MOST_SCANS = 1_000_000, 20
 _VALUES = {

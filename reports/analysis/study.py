@@ -9,17 +9,16 @@ from typing import Any, NamedTuple
 from duckdb import DuckDBPyConnection
 
 from mebp import Instance, Solution
-from reports import paper
-from reports.algorithms import display_name, in_order, is_exact, is_users
-from reports.analysis import completeness
+from mebp.algorithms.names import display_name, in_order, is_exact, is_users
+from mebp.wording import printable
+from reports.analysis import completeness, paper
 from reports.analysis.comparisons import Comparison, Overall, comparisons, overall
+from reports.analysis.configuration import COLUMNS, Configuration, naming_axes
 from reports.analysis.means import Growth, Mean, growth, means
+from reports.analysis.metrics import POWER, TIME
 from reports.analysis.optimality import Gap, gaps
 from reports.analysis.profiles import Profile
 from reports.analysis.samples import contenders, samples
-from reports.configuration import COLUMNS, Configuration, naming_axes
-from reports.metrics import POWER, TIME
-from reports.wording import printable
 
 Record = dict[str, Any]
 

@@ -3,8 +3,8 @@
 from matplotlib.axes import Axes
 
 from reports.analysis.comparisons import Comparison
+from reports.analysis.configuration import varying_axes
 from reports.analysis.study import Study
-from reports.configuration import varying_axes
 from reports.figures.drawing import Drawing, look, panels
 from reports.style import wrapped
 

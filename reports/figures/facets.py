@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from mebp.arrays import Floats
+from reports.analysis.configuration import Configuration, varying_axes
 from reports.analysis.study import Study
-from reports.configuration import Configuration, varying_axes
 from reports.figures.drawing import add_legend, look, panels, select
 from reports.style import wrapped
 

@@ -5,13 +5,13 @@ from typing import Any
 
 from matplotlib.lines import Line2D
 
-from reports.algorithms import is_exact
+from mebp.algorithms.names import is_exact
+from reports.analysis.configuration import Configuration
 from reports.analysis.means import Mean
+from reports.analysis.metrics import POWER
 from reports.analysis.study import Study
-from reports.configuration import Configuration
 from reports.figures.drawing import Drawing, look, plain_log_ticks
 from reports.figures.facets import Point, facets
-from reports.metrics import POWER
 
 _BARS = "Means with 95% intervals, set slightly apart sideways."
 _COMPACT: dict[str, Any] = {

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
+from mebp.wording import ABSENT, printable
 from reports.tables.table import Table
-from reports.wording import ABSENT, printable
 
 #: A tabular with more lines would run off the page.
 _LINES_ON_A_PAGE = 45

@@ -1,11 +1,11 @@
 """Tables of algorithms against each other."""
 
+from mebp.wording import ABSENT, listing, number, p_value
 from reports.analysis.comparisons import Comparison
+from reports.analysis.configuration import Configuration
+from reports.analysis.metrics import METRICS, POWER
 from reports.analysis.study import Record, Study
-from reports.configuration import Configuration
-from reports.metrics import METRICS, POWER
 from reports.tables.table import Row, Table, left, record, right
-from reports.wording import ABSENT, listing, number, p_value
 
 _HEADER = (
     *Configuration._fields,

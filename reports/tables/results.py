@@ -2,13 +2,14 @@
 
 from itertools import groupby
 
-from reports import paper
+from mebp.tables.columns import COUNTERS
+from mebp.wording import ABSENT, number, plus_minus, printable
+from reports.analysis import paper
+from reports.analysis.configuration import Configuration
 from reports.analysis.means import Mean
+from reports.analysis.metrics import POWER, TIME
 from reports.analysis.study import Record, Study
-from reports.configuration import Configuration
-from reports.metrics import COUNTERS, POWER, TIME
 from reports.tables.table import Row, Table, left, record, right
-from reports.wording import ABSENT, number, plus_minus, printable
 
 
 def summary(study: Study) -> Table:

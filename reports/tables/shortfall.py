@@ -2,9 +2,9 @@
 
 import textwrap
 
+from mebp.wording import number, printable
 from reports.analysis.study import Study
 from reports.tables.table import Row, Table, left, record, right
-from reports.wording import number, printable
 
 
 def incomplete(study: Study) -> Table:

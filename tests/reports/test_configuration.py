@@ -1,4 +1,4 @@
-from reports.configuration import Configuration, naming_axes, varying_axes
+from reports.analysis.configuration import Configuration, naming_axes, varying_axes
 from reports.schema import AXES
 
 

@@ -1,7 +1,7 @@
 import re
 
 from reports.analysis.study import analyse
-from reports.findings import findings, shortfall
+from reports.page.findings import findings, shortfall
 
 
 def said(folder):

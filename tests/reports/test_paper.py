@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from reports.paper import cells, table2
+from reports.analysis.paper import cells, table2
 
 
 def around(mean, count=100):

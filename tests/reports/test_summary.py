@@ -35,6 +35,6 @@ def test_no_results(folder, printed):
 
 
 def test_the_terminal_tables_load_no_numerical_library():
-    code = "import sys, reports.paper, reports.summary; print(*sys.modules)"
+    code = "import sys, reports.analysis.paper, reports.summary; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"numpy", "pandas", "scipy", "matplotlib"} & set(loaded)

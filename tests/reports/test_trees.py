@@ -3,8 +3,8 @@ import pytest
 
 import mebp
 from mebp.errors import InputError
-from reports.positions import positions
 from reports.trees import draw_trees, trees_figure
+from reports.trees.positions import positions
 
 RANDOM = np.random.default_rng(5)
 NETWORKS = {

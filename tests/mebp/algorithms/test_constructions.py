@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy.sparse import csgraph, csr_array
 
 import mebp
-from mebp.checking import check
+from mebp.problem.solution import check
 from tests import reference
 from tests.networks import KINDS, POINTS, cost_matrix, network
 

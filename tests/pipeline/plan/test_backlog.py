@@ -3,7 +3,7 @@ from collections import Counter
 
 import pytest
 
-from pipeline.plan.backlog import STRIKES, Backlog
+from pipeline.plan.backlog import LOSSES, Backlog
 from pipeline.plan.missing import missing
 from pipeline.plan.plan import make_plan
 from pipeline.plan.work import Outcome
@@ -47,7 +47,7 @@ def test_every_trial_ends_once_and_only_the_killer_is_blamed(seed):
     killer, backlog = chance.choice(trials(batches)), Backlog(batches)
     done, blamed, losses = Counter(), [], 0
     while backlog:
-        is_alone, task = backlog.needs_solitude, backlog.take(slots=3)
+        is_alone, task = backlog.must_run_alone, backlog.take(slots=3)
         if killer in trials(task):
             losses += 1
             blamed += [] if backlog.suspect(task) else trials(task)
@@ -56,5 +56,5 @@ def test_every_trial_ends_once_and_only_the_killer_is_blamed(seed):
             instances = chance.randint(1, sum(len(batch.replicates) for batch in task))
             finish(backlog, task, instances)
             done.update(trials(task)[: instances * len(task[0].algorithms)])
-    assert blamed == [killer] and losses <= 5 + STRIKES
+    assert blamed == [killer] and losses <= 5 + LOSSES
     assert done + Counter(blamed) == Counter(trials(batches))

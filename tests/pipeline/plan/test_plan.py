@@ -34,8 +34,8 @@ def test_order_spelling_and_overlap_change_nothing():
 
 def test_a_parameter_is_an_axis_of_its_own_layout_alone():
     plan = plan_of({"layout": ["disc", "clusters"], "nodes": 9, "spread": [0.1, 0.2]})
-    found = [(each.layout, each.clusters, each.spread) for each in plan.series.values()]
-    assert found == [("disc", None, None), ("clusters", 5, 0.1), ("clusters", 5, 0.2)]
+    found = [(each.layout, *dict(each.parameters).values()) for each in plan.series.values()]
+    assert found == [("disc",), ("clusters", 5, 0.1), ("clusters", 5, 0.2)]
 
 
 def test_alphas_share_their_points():

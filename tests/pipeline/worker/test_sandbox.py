@@ -1,5 +1,6 @@
 """Users' algorithms, good and bad, in a real sandbox process."""
 
+import math
 import os
 import signal
 from contextlib import chdir, suppress
@@ -10,9 +11,9 @@ import pytest
 
 import mebp
 from pipeline.errors import SandboxLost
+from pipeline.operations.solve import algorithms_here
 from pipeline.plan.series import Series
-from pipeline.plan.work import COLUMNS, Batch, Setup, Task
-from pipeline.solving import algorithms_here
+from pipeline.plan.work import Batch, Setup, Task
 from pipeline.worker.sandbox import Sandbox
 from tests.processes import are_gone, wait_for
 
@@ -89,9 +90,8 @@ def task_for(setup, replicates):
 
 
 def by_name(setup, outcome):
-    names, width = [each.name for each in setup.algorithms], len(COLUMNS)
-    rows = (outcome.values[at : at + width] for at in range(0, len(outcome.values), width))
-    results = {(names[int(r[2])], int(r[1])): dict(zip(COLUMNS, r, strict=True)) for r in rows}
+    names = [each.name for each in setup.algorithms]
+    results = {(names[row["algorithm"]], row["replicate"]): row for row in outcome.values}
     assert len(results) == outcome.rows
     return results, {(names[t.algorithm], t.replicate): f for t, f in outcome.failures.items()}
 
@@ -154,7 +154,7 @@ def test_power_is_recomputed_and_may_rise(outcomes):
 def test_counters_are_the_returned_solutions_and_add_up_along_a_chain(outcomes):
     rows = {name: row for (name, replicate), row in outcomes[0][0].items() if replicate == 0}
     assert rows["mine.py:counted"]["node_checks"] == rows["bus"]["node_checks"] > 0
-    assert rows["mine.py:star"]["node_checks"] == rows["mine.py:star+bus"]["node_checks"] == -1
+    assert all(math.isnan(rows[n]["node_checks"]) for n in ("mine.py:star", "mine.py:star+bus"))
     assert rows["sweep+bus"]["rounds"] == rows["sweep"]["rounds"] + 1
     assert rows["mst+bus"]["seconds"] > rows["mst"]["seconds"]
 
@@ -205,8 +205,8 @@ def test_a_task_hands_back_early_and_a_dead_sandbox_leaves_no_process():
         outcome = sandbox.run(task_for(setup, range(10**8))._replace(seconds=0.01))
         assert 0 < outcome.instances == outcome.rows < 10**8
         family = set(psutil.Process().children(recursive=True)) - before
-        [guard] = [each for each in family if each.ppid() == os.getpid()]
-        guard.send_signal(signal.SIGKILL)
+        [supervisor] = [each for each in family if each.ppid() == os.getpid()]
+        supervisor.send_signal(signal.SIGKILL)
         with pytest.raises(SandboxLost):
             sandbox.run(task_for(setup, range(1)))
     assert len(family) == 2

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from reports.analysis.comparisons import comparisons
+from reports.analysis.configuration import Configuration
+from reports.analysis.metrics import METRICS
 from reports.analysis.samples import Sample
 from reports.analysis.study import analyse
-from reports.configuration import Configuration
-from reports.metrics import METRICS
 
 NOISE = np.random.default_rng(2).normal(size=200)
 

@@ -1,0 +1,76 @@
+"""What is declared of a built-in algorithm. Reading it loads neither the algorithm nor numba."""
+
+import pkgutil
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property, wraps
+from typing import Any
+
+from mebp.errors import InputError
+from mebp.limits import MAX_NODES
+from mebp.parameters import Parameter
+
+
+@dataclass(frozen=True)
+class BuiltIn:
+    location: str
+    """``module:function``, under `mebp.algorithms`. The function's name is the algorithm's."""
+    version: int
+    """Stored with its rows. Raise it when, and only when, its results change."""
+    is_search: bool = False
+    """It takes a starting tree, and is never worse than that."""
+    only_lowers: bool = False
+    """It raises no node's power, and so works on the lists of `start.prepare`."""
+    is_exact: bool = False
+    """Its results have a bound, and it takes a `time_limit`."""
+    is_random: bool = False
+    """It takes a `seed`."""
+    is_anytime: bool = False
+    """It takes a `budget` of seconds, keeps to it, and gives its solution a `trace`."""
+    parameters: tuple[Parameter, ...] = ()
+    max_nodes: int = MAX_NODES
+
+    @property
+    def name(self) -> str:
+        return self.location.partition(":")[2]
+
+    def require_fit(self, nodes: int) -> None:
+        if nodes > self.max_nodes:
+            raise InputError(
+                f"{self.name} takes at most {self.max_nodes:,} nodes, not {nodes:,}. "
+                "Run larger networks without it."
+            )
+
+    def check(self, values: Mapping[str, Any]) -> None:
+        for parameter in self.parameters:
+            value = values.get(parameter.name, parameter.default)
+            if value is not parameter.default:
+                parameter.check(value, self.name)
+
+    @cached_property
+    def unchecked(self) -> Callable[..., Any]:
+        function: Callable[..., Any] = pkgutil.resolve_name(f"mebp.algorithms.{self.location}")
+        return function
+
+    @cached_property
+    def function(self) -> Callable[..., Any]:
+        """As `mebp` offers it: behind the checks that follow from this declaration."""
+        from mebp.problem.instance import Instance
+
+        code = self.unchecked.__code__
+        positional = code.co_varnames[1 : code.co_argcount]
+
+        @wraps(self.unchecked)
+        def checked(instance: Instance, *arguments: Any, **keywords: Any) -> Any:
+            if not isinstance(instance, Instance):
+                raise InputError(
+                    f"An algorithm takes an Instance, not {type(instance).__name__}. "
+                    "Make one with Instance.from_points or Instance.from_costs."
+                )
+            self.require_fit(instance.nodes)
+            if self.parameters:
+                self.check(dict(zip(positional, arguments, strict=False)) | keywords)
+            return self.unchecked(instance, *arguments, **keywords)
+
+        checked.__module__ = "mebp"  # where pickle finds it
+        return checked

@@ -1,0 +1,19 @@
+"""Call the kernels once, so that compiling or loading them is never part of a timing."""
+
+from collections.abc import Iterable
+
+from mebp.algorithms.catalogue import BUILT_INS
+from mebp.problem.instance import Instance
+from mebp.problem.solution import Solution, check
+
+
+def warm_up(names: Iterable[str] = BUILT_INS) -> None:
+    """Those of BIP, of checking, and of these built-ins."""
+    algorithms = [BUILT_INS[name] for name in names]
+    for instance in (Instance.from_points([[0, 0], [1, 0]]), Instance.from_costs([[0, 1], [1, 0]])):
+        start = BUILT_INS["bip"].unchecked(instance)
+        check(instance, Solution.from_parents(instance, start.parent))
+        for algorithm in algorithms:
+            algorithm.unchecked(instance, *[start] * algorithm.is_search)
+        instance.neighbours(0, 1.0)
+        instance.cost(0, 1)

@@ -1,0 +1,1 @@
+"""numba's options and its cache."""

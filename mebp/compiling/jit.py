@@ -1,0 +1,32 @@
+"""The one place that owns numba's options. `fastmath` is off: results would vary by processor."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+
+from mebp.compiling.cache import KernelCache, version_of
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# glibc keeps free memory up to twice the largest block that it has seen freed. Without this one,
+# it would return an instance's arrays to the system, and the next would pay to fault them in again.
+np.empty(2**23, np.uint8)
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that allocates, or that Python calls."""
+    dispatcher = numba.njit(**_OPTIONS)(function)
+    KernelCache(dispatcher)
+    return cast(Function, dispatcher)
+
+
+def inner(function: Function) -> Function:
+    """Compile a piece of a kernel's loop. It cannot allocate, and so counts no references."""
+    version_of(function.__module__)  # now, while the file is still what was imported
+    options = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True}
+    return cast(Function, numba.njit(**options, **_OPTIONS)(function))
+
+
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}

@@ -1,0 +1,59 @@
+"""Numbers, lists and text as a reader wants them."""
+
+import math
+from collections.abc import Sequence
+
+#: Stands in a cell for a value that does not exist.
+ABSENT = "\N{EN DASH}"
+
+
+def number(value: float | None, error: float | None = None) -> str:
+    """`value` to the second digit of `error`, or without one to about four digits."""
+    if value is None:
+        return ABSENT
+    if error:
+        return f"{value:z,.{_decimals(error, digits=2)}f}"
+    if value == round(value):
+        return f"{value:z,.0f}"
+    return f"{value:z,.{_decimals(value, digits=4)}f}"
+
+
+def plus_minus(value: float | None, error: float | None) -> str:
+    """Such as '94.531 ± 0.069'; the bare value if it has no error."""
+    if value is None or not error:
+        return number(value)
+    return f"{number(value, error)} ± {number(error, error)}"
+
+
+def p_value(p: float | None) -> str:
+    if p is None:
+        return ABSENT
+    return "< 0.0001" if p < 1e-4 else f"{p:.2g}"
+
+
+def count(amount: int, noun: str) -> str:
+    return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
+
+
+def listing(items: Sequence[str]) -> str:
+    """'a, b and c'."""
+    return f"{', '.join(items[:-1])} and {items[-1]}" if len(items) > 1 else "".join(items)
+
+
+def printable(text: str) -> str:
+    """`text` with spaces for control characters, which terminals and typesetters would obey."""
+    return "".join(character if character.isprintable() else " " for character in text)
+
+
+def as_text(value: str) -> str:
+    """The cell, with an apostrophe in front if a spreadsheet would run it as a formula.
+
+    >>> as_text("=1+1"), as_text("007")
+    ("'=1+1", '007')
+    """
+    risky = value.startswith(("\t", "\r")) or value.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{value}" if risky else value
+
+
+def _decimals(value: float, digits: int) -> int:
+    return min(max(digits - 1 - math.floor(math.log10(abs(value))), 0), 9)

@@ -1,0 +1,115 @@
+"""`mebp solve`: compare the algorithms on one network file."""
+
+from __future__ import annotations
+
+import sys
+from dataclasses import fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from mebp.algorithms.catalogue import BUILT_INS
+from mebp.files.options import CHOICES, ReadOptions
+from mebp.wording import printable
+from pipeline.cli.aligning import aligned
+from pipeline.cli.common import PICTURES, check_output
+
+if TYPE_CHECKING:
+    from mebp import Instance, Solution
+    from mebp.files.network import Network
+    from pipeline.operations.solve import Solved
+
+# The tree that is printed or saved is the last algorithm's.
+_ALL = ["mst", "spt", "sweep", "sweep_critical", "bus"]
+
+
+def _hint(help_: str, name: str | None = None) -> Any:
+    """A flag that becomes the `ReadOptions` field of the same name."""
+    metavar = "|".join(CHOICES[name]) if name else None
+    return typer.Option(help=help_, metavar=metavar, rich_help_panel="If the file is ambiguous")
+
+
+def solve(
+    context: typer.Context,
+    file: Annotated[Path, typer.Argument(help="Positions, a cost matrix or a list of links.")],
+    algorithm: Annotated[
+        list[str] | None,
+        typer.Option(help=f"{', '.join(BUILT_INS)}, a chain, or mine.py:improve. Repeatable."),
+    ] = None,
+    alpha: Annotated[float, typer.Option(help="A link costs its length to this power.")] = 2.0,
+    source: Annotated[str | None, typer.Option(help="The source's id, if not the first.")] = None,
+    timeout: Annotated[float | None, typer.Option(help="Seconds for each algorithm.")] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the tree as JSON.")] = False,
+    out: Annotated[Path | None, typer.Option(help="Save the tree as .csv or .json.")] = None,
+    plot: Annotated[Path | None, typer.Option(help="Draw it as .png, .pdf or .svg.")] = None,
+    format: Annotated[str | None, _hint("The file's format.", "format")] = None,
+    holds: Annotated[str | None, _hint("What the table holds.", "holds")] = None,
+    columns: Annotated[str | None, _hint("Roles, as id,_,x,y or lat=NAME,lon=3.")] = None,
+    header: Annotated[bool | None, _hint("The first row names the columns.")] = None,
+    delimiter: Annotated[str | None, _hint("What separates cells.", "delimiter")] = None,
+    decimal: Annotated[str | None, _hint("The decimal mark.", "decimal")] = None,
+    encoding: Annotated[str | None, _hint("The text's encoding, such as cp1250.")] = None,
+    key: Annotated[str | None, _hint("Where the JSON's records are.")] = None,
+    db: Annotated[str | None, _hint("Costs are gains or losses in dB.", "db")] = None,
+    directed: Annotated[bool | None, _hint("A link given one way works one way.")] = None,
+    zero: Annotated[str | None, _hint("What 0 means in a matrix.", "zero")] = None,
+) -> None:
+    """Compare the algorithms on your own network, and give its broadcast tree."""
+    from mebp.files.read import load_network
+    from pipeline.cli.tree_files import tree_json, write_tree
+    from pipeline.operations.solve import algorithms_here, solve_one
+    from pipeline.plan.files import series_of
+    from pipeline.plan.work import Setup
+
+    check_output(out, (".csv", ".json"), file)
+    check_output(plot, PICTURES, file)
+    algorithms = algorithms_here(algorithm or (_ALL[-1:] if as_json else _ALL))
+    chosen = algorithms_here(algorithm[-1:] if algorithm else _ALL[-1:])[-1].name
+    options = ReadOptions(**{f.name: context.params[f.name] for f in fields(ReadOptions)})
+    network = load_network(file, options)
+    series = series_of(network, str(file), alpha if network.has_points else None, source)
+    instance = series.instance(0, network)
+    print(_reading(file, network, instance), file=sys.stderr)
+
+    solved = solve_one(Setup(algorithms, timeout), series, 0, network)
+    if not as_json:
+        print(_comparison(solved))
+    for name, failure in solved.failures.items():
+        print(printable(f"{name} failed ({failure.cause}): {failure.message}"), file=sys.stderr)
+    if tree := solved.trees.get(chosen):
+        if as_json:
+            print(tree_json(instance, chosen, tree))
+        if out:
+            write_tree(out, instance, chosen, tree)
+        if plot:
+            from reports.trees import draw_trees
+
+            shown = {name: solved.trees[name] for name in ("bip", chosen) if name in solved.trees}
+            draw_trees(instance, shown, plot, file.name)
+    if solved.failures:
+        raise typer.Exit(1)
+
+
+def _reading(file: Path, network: Network, instance: Instance) -> str:
+    """One line on how the file was understood, so that a wrong guess is seen at once."""
+    alpha = "; alpha does not apply" if instance.alpha is None else f"; alpha {instance.alpha:g}"
+    return printable(f"{file}: {network.description}; source {network.ids[instance.source]}{alpha}")
+
+
+def _comparison(solved: Solved) -> str:
+    reference = solved.trees["bip"].total_power if "bip" in solved.trees else 0
+    rows = [("algorithm", "total power", "saving", "seconds", "")]
+    for name, tree in solved.trees.items():
+        saving = f"{1 - tree.total_power / reference:z.2%}" if reference else "-"
+        seconds = f"{solved.seconds[name]:.5f}"
+        rows.append((name, f"{tree.total_power:.10g}", saving, seconds, _proof(tree)))
+    return aligned(rows, range(1, 4))
+
+
+def _proof(tree: Solution) -> str:
+    if tree.proven is None:
+        return ""
+    if tree.proven:
+        return "proven optimal"
+    return f"not proven optimal; lower bound {tree.lower_bound:.10g}"

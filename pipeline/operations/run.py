@@ -1,0 +1,183 @@
+"""Running an experiment: plan, find what is missing, compute it, store it."""
+
+import os
+import pickle
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+
+from distributed import Client
+
+from mebp.errors import InputError
+from mebp.wording import count, listing, printable
+from pipeline.cluster.cluster import Cluster
+from pipeline.cluster.dispatch import Dispatcher
+from pipeline.cluster.local import Local
+from pipeline.cluster.remote import Borrowed, Remote
+from pipeline.cluster.slurm import Slurm
+from pipeline.cluster.workers import Workers
+from pipeline.errors import ClusterError
+from pipeline.experiment.loading import ExperimentLike
+from pipeline.operations.progress import Progress
+from pipeline.plan.backlog import Backlog
+from pipeline.plan.missing import missing
+from pipeline.plan.plan import Plan, make_plan
+from pipeline.plan.work import Batch, Setup
+from pipeline.signals import interruptible
+from pipeline.store.folder import Folder
+from pipeline.store.inputs import store_plan
+from pipeline.store.inventory import Inventory, set_aside, take_inventory
+from pipeline.store.recorder import Recorder
+from pipeline.worker.fingerprint import differences, fingerprint
+
+_READINGS = 10
+#: Of the code that this process runs. New sandboxes load whatever is on the disk by then.
+_OURS = fingerprint()
+
+
+@dataclass(frozen=True)
+class Run:
+    """What one call of `run` did, in rows: one for each instance and algorithm."""
+
+    folder: Path
+    computed: int
+    reused: int
+    failed: int
+    report: Path | None = None
+
+
+def run(
+    experiment: ExperimentLike,
+    out: str | os.PathLike[str] | None = None,
+    *,
+    workers: int | None = None,
+    scheduler: str | os.PathLike[str] | None = None,
+    client: Client | None = None,
+    cluster: Slurm | None = None,
+    recompute: bool = False,
+    wait: float = 60.0,
+    report: bool = True,
+    progress: bool = True,
+) -> Run:
+    """Compute the experiment's rows that the folder `out` lacks, by default in results/NAME.
+
+    The work goes to local `workers`, to a `scheduler`'s address or file, to your own `client`, or
+    to a `Slurm` cluster. `wait` is how many seconds to go on without any worker. `recompute`
+    sets aside rows of algorithms that have since changed, which are otherwise refused.
+
+    Bad input raises ValueError, and a cluster that cannot go on raises `ClusterError`. However
+    it ends, the rows so far are stored, and the same call finishes the job.
+    """
+    if not wait >= 0:
+        raise InputError(f"The wait is 0 or more seconds, not {wait}.")
+    if differences(_OURS):
+        raise InputError(
+            "mebp or a library of its has changed since it was imported. Restart Python."
+        )
+    where = _choose(workers, scheduler, client, cluster)
+    plan = make_plan(experiment)
+    folder = Folder.for_experiment(plan.experiment.name, out)
+    terminal = Progress(quiet=not progress)
+    with interruptible(), folder.locked():
+        inventory = take_inventory(folder, plan.algorithms)
+        _clear_the_way(folder, inventory, recompute, terminal)
+        batches = missing(plan, inventory.done)
+        reused = plan.rows - sum(batch.rows for batch in batches)
+        terminal.say(_opening(plan, folder, reused, inventory.rows - reused))
+        store_plan(folder, plan)
+        if batches:
+            computed, failed = _compute(folder, plan, batches, where, wait, terminal)
+        else:
+            Recorder(folder, plan, _OURS).finish("done", {})
+            computed = failed = 0
+        page = None
+        if report:
+            from pipeline.operations.report import report as write  # imports plotting libraries
+
+            terminal.say("Writing the report.")
+            page = write(folder.path)
+    return Run(folder.path, computed, reused, failed, page)
+
+
+def _opening(plan: Plan, folder: Folder, reused: int, others: int) -> str:
+    lines = plan.readings
+    if len(lines) > _READINGS:
+        lines[_READINGS:] = [f"--dry-run shows how the other {len(lines) - _READINGS:,} were read."]
+    lines.append(
+        f"{plan.experiment.name}: {count(plan.instances, 'instance')}, "
+        f"{count(len(plan.algorithms), 'algorithm')}"
+        + (f"; {reused:,} of {plan.rows:,} rows are stored already." if reused else ".")
+    )
+    if others:
+        lines.append(
+            f"The folder and its report also have {count(others, 'row')} that this experiment "
+            f"does not ask for. For a report without them: mebp report {folder.path} --planned"
+        )
+    return "\n".join(map(printable, lines))
+
+
+def _choose(
+    workers: int | None,
+    scheduler: str | os.PathLike[str] | None,
+    client: Client | None,
+    cluster: Slurm | None,
+) -> Cluster:
+    options = {"workers": workers, "scheduler": scheduler, "client": client, "cluster": cluster}
+    if len(given := [name for name, value in options.items() if value is not None]) > 1:
+        raise InputError(f"Give only one of {listing(given)}.")
+    if cluster is not None and not isinstance(cluster, Slurm):
+        raise InputError("cluster takes a pipeline.Slurm. For any other, pass a client.")
+    if scheduler is not None:
+        return Remote(scheduler)
+    if client is not None:
+        return Borrowed(client)
+    return cluster or (Local() if workers is None else Local(workers))
+
+
+def _clear_the_way(
+    folder: Folder, inventory: Inventory, recompute: bool, terminal: Progress
+) -> None:
+    stale = listing([f"{count(n, 'row')} of {name}" for (name, _), n in inventory.stale.items()])
+    if stale and not recompute:
+        raise InputError(
+            f"{folder.path} has stale results, from code that has since changed: {stale}. "
+            "Add --recompute to set them aside and compute them again, or choose another --out."
+        )
+    set_aside(folder, inventory)
+    if stale:
+        terminal.say(f"Moved {stale} to {folder.path / 'stale'}.")
+    for damage in inventory.damaged:
+        terminal.say(f"{damage.path} is damaged. Moved it to {folder.path / 'damaged'}.")
+
+
+def _compute(
+    folder: Folder,
+    plan: Plan,
+    batches: list[Batch],
+    where: Cluster,
+    wait: float,
+    terminal: Progress,
+) -> tuple[int, int]:
+    with where.connect() as connection:
+        terminal.say(f"Running on {connection.description}")
+        recorder = Recorder(folder, plan, _OURS)
+        setup = pickle.dumps(Setup(plan.algorithms, plan.experiment.timeout))
+        workers = Workers(connection, (recorder.run_id, _OURS, setup), wait, terminal.say)
+        dispatcher, outcome = Dispatcher(workers, Backlog(batches), plan.networks), "error"
+        with closing(dispatcher), terminal.towards(sum(batch.rows for batch in batches)):
+            try:
+                for finished in dispatcher.rounds():
+                    recorder.add(finished, workers.hosts)
+                    rows = sum(outcome.rows for _, outcome in finished)
+                    failures = sum(len(outcome.failures) for _, outcome in finished)
+                    terminal.advance(rows, failures, len(workers.threads))
+                outcome = "done"
+            except KeyboardInterrupt:
+                outcome = "interrupted"
+                raise
+            except ClusterError:
+                outcome = "cluster lost"
+                raise
+            finally:
+                recorder.finish(outcome, workers.hosts)
+    return recorder.rows, recorder.failures

@@ -1,0 +1,145 @@
+"""The report's opening sentences, computed from the data."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+
+from mebp.algorithms.names import is_exact
+from mebp.wording import count, listing, number
+from reports.analysis.comparisons import Comparison
+from reports.analysis.metrics import POWER, TIME
+from reports.analysis.study import Study
+
+#: How many algorithms a sentence may name.
+_NAMED = 4
+
+
+def findings(study: Study) -> list[str]:
+    if not study.configurations:
+        return ["There are no results yet."]
+    contests = [_contest(study, contest) for contest in study.main_contests()]
+    return [*_savings(study), *contests, *_optimality(study), *_speed(study), *_replication(study)]
+
+
+def shortfall(study: Study) -> str | None:
+    """A warning if any result is failed or missing."""
+    done = sum(tally.done for tally in study.tallies)
+    failed = sum(tally.failed for tally in study.tallies)
+    missing = sum(tally.missing for tally in study.tallies)
+    if not failed and not missing:
+        return None
+    return (
+        f"Incomplete: {done:,} done, {failed:,} failed and {missing:,} missing, counting each "
+        "algorithm on each instance. Means and tests cover the results that exist, which flatters "
+        "an algorithm that fails on hard instances."
+    )
+
+
+def _savings(study: Study) -> Iterator[str]:
+    power = study.means_of(POWER)
+    clauses = [
+        f"{_span(own, '.2f')} for {study.name(name)}"
+        for name in _leading([name for name in study.featured if name != "bip"])
+        if (own := [mean.estimate.mean for mean in power if mean.algorithm == name])
+    ]
+    if clauses:
+        varies = ", depending on the configuration" if len(study.configurations) > 1 else ""
+        yield f"With BIP at 100, mean power is {listing(clauses)}{varies}."
+    elif study.algorithms == ["bip"]:
+        yield "Only BIP ran, so there is nothing to compare."
+
+
+def _contest(study: Study, contest: list[Comparison]) -> str:
+    algorithm, baseline = study.name(contest[0].algorithm), study.name(contest[0].baseline)
+    verdicts = _tally((comparison.verdict for comparison in contest), len(contest))
+    verdicts = verdicts.replace("equivalent", f"equivalent (within ±{study.margin:g} points)")
+    sentence = (
+        f"In power, {algorithm} against {baseline} is {verdicts}, with a mean difference of "
+        f"{_span((c.difference.mean for c in contest), '+z.3f')} points."
+    )
+    if small := [c.direction for c in contest if c.verdict == "equivalent" and c.direction]:
+        sentence += f" Within the margin, {algorithm} is detectably {_tally(small, len(contest))}."
+    return sentence
+
+
+def _optimality(study: Study) -> Iterator[str]:
+    if not study.gaps:
+        return
+    # Take the configuration about which most is proven, and of those the largest.
+    chosen = max(study.gaps, key=lambda g: (g.instances - g.unproven, g.configuration.nodes or 0))
+    gaps = [gap for gap in study.gaps if gap.configuration == chosen.configuration]
+    heuristics = sorted((g for g in gaps if not is_exact(g.algorithm)), key=lambda g: g.ratio_low)
+    clauses = [
+        f"at least {gap.ratio_low:.3f} for {study.name(gap.algorithm)}"
+        if gap.ratio_high is None
+        else f"{_span([gap.ratio_low, gap.ratio_high], '.3f')} for {study.name(gap.algorithm)}"
+        for gap in heuristics
+        if gap.algorithm in (*_leading([gap.algorithm for gap in heuristics], _NAMED - 1), "bip")
+    ]
+    if clauses:
+        where = study.label(chosen.configuration)
+        yield f"The mean ratio to the optimum ({where}) is {listing(clauses)}."
+    if unproven := sum(tally.unproven for tally in study.tallies):
+        yield (
+            f"The exact solver left {count(unproven, 'tree')} unproven, so ratios that involve "
+            "them are given as bounds."
+        )
+
+
+def _speed(study: Study) -> Iterator[str]:
+    timed = [mean for mean in study.means_of(TIME) if mean.algorithm in study.featured]
+    if not timed:
+        return
+    largest = max((mean.configuration for mean in timed), key=lambda each: each.nodes or 0)
+    times = {
+        mean.algorithm: mean.geometric.mean
+        for mean in timed
+        if mean.geometric and mean.configuration == largest
+    }
+    named = sorted(_leading([n for n in study.featured if n in times]), key=times.__getitem__)
+    clauses = [f"{number(1000 * times[name])} ms for {study.name(name)}" for name in named]
+    yield (
+        f"At the largest size ({study.label(largest)}), the geometric mean time is "
+        f"{listing(clauses)}."
+    )
+
+
+def _replication(study: Study) -> Iterator[str]:
+    judged = [cell for cell in study.published if cell.z is not None]
+    if not judged:
+        return
+    tally = Counter(cell.agreement for cell in judged)
+    sentence = (
+        f"The paper is matched within two standard errors in {tally['matches']} of "
+        f"{count(len(judged), 'figure')}."
+    )
+    for agreement, lead in (("doubtful", "Within three"), ("differs", "Further off")):
+        named = [
+            f"{cell.algorithm}'s {cell.texts()[0]} at {cell.nodes:,} nodes"
+            for cell in judged
+            if cell.agreement == agreement
+        ]
+        if len(named) > _NAMED:
+            named[_NAMED - 1 :] = [f"{len(named) - _NAMED + 1} more"]
+        sentence += f" {lead}: {listing(named)}." if named else ""
+    yield sentence
+
+
+def _leading(names: list[str], most: int = _NAMED) -> list[str]:
+    """The first few, and BUS in any case, as it is the one to beat."""
+    return [name for place, name in enumerate(names) if place < most or name == "bus"]
+
+
+def _span(values: Iterable[float], style: str) -> str:
+    ordered = sorted(values)
+    return " to ".join(dict.fromkeys(format(end, style) for end in (ordered[0], ordered[-1])))
+
+
+def _tally(outcomes: Iterable[str], total: int) -> str:
+    """Such as 'better in 5 and worse in 1 of 6 configurations'."""
+    counts = Counter(outcomes).most_common()
+    commonest, times = counts[0]
+    if times == total:
+        extent = {1: "", 2: " in both configurations"}
+        return commonest + extent.get(total, f" in all {total:,} configurations")
+    parts = [f"{outcome} in {times:,}" for outcome, times in counts]
+    return f"{listing(parts)} of {total:,} configurations"

@@ -1,0 +1,186 @@
+import heapq
+import itertools
+import math
+import signal
+import subprocess
+import sys
+import time
+
+import highspy
+import numpy as np
+import pytest
+
+import mebp
+from mebp.algorithms.exact import search
+from mebp.algorithms.exact.covering import CoveringProgram
+from mebp.errors import InputError
+from tests.networks import KINDS, cost_matrix, network
+
+SMALL_KINDS = [kind for kind in KINDS if kind not in ("crowds", "underflow")]
+
+
+def exhaustive(instance):
+    """The optimum, as the cheapest sequence of transmissions from {source} to all the nodes."""
+    cost, nodes = cost_matrix(instance), range(instance.nodes)
+    sends = [[(p, {w for w in nodes if row[w] <= p}) for p in row if p < math.inf] for row in cost]
+    queue, done = [(0.0, (instance.source,))], set()
+    while True:
+        total, informed = heapq.heappop(queue)
+        if len(informed) == instance.nodes:
+            return total
+        if informed not in done:
+            done.add(informed)
+            for power, reached in itertools.chain(*(sends[u] for u in informed)):
+                if not reached.issubset(informed):
+                    heapq.heappush(queue, (total + power, tuple(sorted(reached.union(informed)))))
+
+
+def assert_solves(instance):
+    tree = mebp.optimal(instance)
+    assert tree.total_power == pytest.approx(exhaustive(instance), rel=1e-12, abs=0)
+    assert tree.total_power == mebp.Solution.from_parents(instance, tree.parent).total_power
+    assert tree.proven is True
+    assert tree.lower_bound == tree.total_power
+
+
+def uniform(seed, nodes):
+    return mebp.Instance.from_points(np.random.default_rng(seed).random((nodes, 2)))
+
+
+@pytest.fixture
+def no_heuristic_luck(monkeypatch):
+    """Round only whole shares. Good trees, found early, would hide a faulty bound."""
+    round_to_tree = search.round_to_tree
+
+    def only_whole(network, costs, levels, shares):
+        if np.allclose(shares, shares.round()):
+            return round_to_tree(network, costs, levels, shares)
+        return mebp.spt(network)
+
+    monkeypatch.setattr(search, "round_to_tree", only_whole)
+
+
+@pytest.mark.parametrize("kind", SMALL_KINDS)
+@pytest.mark.parametrize("nodes", [1, 2, 3, 6, 11])
+def test_agrees_with_exhaustive_search(kind, nodes):
+    for seed in range(8):
+        assert_solves(network(kind, seed, nodes))
+
+
+@pytest.mark.parametrize("kind", ["uniform", "tenths", "grid", "asymmetric", "tied matrix"])
+def test_the_search_alone_finds_the_optimum(kind, no_heuristic_luck):
+    for seed in range(15):
+        assert_solves(network(kind, seed, 13))
+
+
+@pytest.mark.parametrize("toll", [1e3, 1e7, 1e10])
+def test_one_huge_cost_does_not_hide_the_small_ones(toll, no_heuristic_luck):
+    for seed in range(8):
+        costs = np.random.default_rng(seed).random((13, 13))
+        costs[:, -1] = costs[-2] = np.inf
+        costs[-2, -1] = toll  # the only way to the last node, and it reaches no other
+        assert_solves(mebp.Instance.from_costs(costs))
+
+
+def test_nodes_on_one_spot_need_no_power():
+    tree = mebp.optimal(mebp.Instance.from_points(np.ones((5, 2)), source=3))
+    assert (tree.total_power, tree.lower_bound, tree.proven) == (0, 0, True)
+
+
+def test_wrong_dual_prices_cause_no_false_proof(monkeypatch, no_heuristic_luck):
+    solve, rng = CoveringProgram.solve, np.random.default_rng(0)
+
+    def sloppy(program, deadline):
+        shares, prices = solve(program, deadline)
+        return shares, prices * rng.uniform(0.9, 1.3, len(prices))
+
+    monkeypatch.setattr(CoveringProgram, "solve", sloppy)
+    for seed in range(15):
+        assert_solves(network("asymmetric", seed, 8))
+
+
+@pytest.mark.parametrize("scale", [1e-200, 1e-12, 1e12, 1e200])
+def test_the_tree_does_not_depend_on_the_scale(scale):
+    for seed in range(4):
+        instance = uniform(seed, 22)
+        scaled = mebp.optimal(mebp.Instance.from_costs(np.array(cost_matrix(instance)) * scale))
+        assert scaled.proven
+        assert scaled.power / scale == pytest.approx(mebp.optimal(instance).power, rel=1e-12)
+
+
+def test_ties_break_the_same_way_whatever_the_limit():
+    grid = mebp.Instance.from_points(np.argwhere(np.ones((4, 5))))
+    assert (mebp.optimal(grid).parent == mebp.optimal(grid, time_limit=1e6).parent).all()
+
+
+def test_stopping_at_any_moment_brackets_the_optimum(monkeypatch):
+    instance = network("asymmetric", 1, 16)
+    optimum = mebp.optimal(instance).total_power
+    start = mebp.bus(instance, mebp.bip(instance)).total_power
+    monkeypatch.setattr(time, "monotonic", itertools.count().__next__)  # a second for each look
+
+    bounds = set()
+    for limit in itertools.count(1):
+        tree = mebp.optimal(instance, time_limit=limit)
+        assert 0 < tree.lower_bound <= optimum <= tree.total_power <= start
+        assert tree.proven == (tree.lower_bound == tree.total_power)
+        bounds.add(tree.lower_bound)
+        if tree.proven:
+            break
+    assert len(bounds) > 5
+
+
+def test_the_largest_network_gets_a_tree_and_a_bound_in_no_time():
+    tree = mebp.optimal(uniform(0, 100), time_limit=1e-9)
+    assert tree.proven is False
+    assert 0 < tree.lower_bound < tree.total_power
+
+
+def test_refuses_a_larger_network():
+    with pytest.raises(InputError, match="at most 100 nodes"):
+        mebp.optimal(uniform(0, 101))
+
+
+@pytest.mark.parametrize("limit", [0, -1, math.nan, "5", True])
+def test_refuses_a_bad_time_limit(limit):
+    with pytest.raises(InputError, match="time_limit"):
+        mebp.optimal(uniform(0, 3), time_limit=limit)
+
+
+def test_prints_nothing(capfd):
+    mebp.optimal(uniform(0, 20))
+    assert capfd.readouterr() == ("", "")
+
+
+def test_works_after_other_code_gave_highs_two_threads():
+    highspy.Highs.resetGlobalScheduler(True)
+    other = highspy.Highs()
+    other.silent()
+    other.setOptionValue("threads", 2)
+    other.run()
+    try:
+        assert_solves(network("asymmetric", 0, 11))
+    finally:
+        highspy.Highs.resetGlobalScheduler(True)
+
+
+LONG_SEARCH = """
+import signal, numpy, mebp
+signal.signal(signal.SIGINT, signal.default_int_handler)
+network = mebp.Instance.from_costs(numpy.random.default_rng(0).random((100, 100)))
+mebp.optimal(network, time_limit=0.01)
+print(flush=True)
+mebp.optimal(network)
+"""
+
+
+def test_ctrl_c_stops_it():
+    command = [sys.executable, "-c", LONG_SEARCH]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        try:
+            process.stdout.readline()
+            time.sleep(0.5)
+            process.send_signal(signal.SIGINT)
+            assert b"KeyboardInterrupt" in process.communicate(timeout=60)[1]
+        finally:
+            process.kill()
