@@ -2,15 +2,22 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: paper install test lint pins
+.PHONY: paper install test quick lint pins
 
 paper: install  ## Run the paper's experiment and write its report
 	$(BIN)/mebp run paper
 
 install: .venv/.installed  ## Set up .venv with the pinned versions
 
+# Tests start hundreds of processes, which should not each compile the source. Many of them wait,
+# so there are more of pytest's workers than cores.
 test: .venv/.installed-dev
-	$(BIN)/pytest -n 2 --dist worksteal
+	$(BIN)/python -m compileall -q mebp pipeline reports
+	$(BIN)/pytest -n 3 --dist worksteal
+
+quick: .venv/.installed-dev  ## The tests that need no cluster and draw nothing
+	$(BIN)/pytest -q -n 2 --dist worksteal mebp tests/mebp tests/reports/analysis \
+		tests/pipeline/experiment tests/pipeline/plan
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

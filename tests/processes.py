@@ -38,7 +38,8 @@ class Started(subprocess.Popen):
 
     def __init__(self, command, log, **options):
         self.log = log
-        options["env"] = os.environ | ENVIRONMENT | options.get("env", {})
+        ours = {name: value for name, value in os.environ.items() if "FORK_SERVER" not in name}
+        options["env"] = ours | ENVIRONMENT | options.get("env", {})
         with log.open("w") as file:
             super().__init__(
                 list(map(str, command)), stdout=file, stderr=file, start_new_session=True, **options

@@ -14,7 +14,7 @@ from pipeline.cluster.link import Link
 from pipeline.errors import ClusterError, SandboxLost
 from pipeline.worker.tasks import Terms, dismiss, introduce
 
-_ROLL_CALL_SECONDS = 1.0
+_POLL_SECONDS = 1.0
 #: A scheduler that has not answered for this long counts as gone.
 _SILENCE_SECONDS = 60.0
 _INTRODUCTIONS = 3
@@ -35,17 +35,17 @@ class Workers:
         self._newcomers: dict[str, Future[str]] = {}
         self._attempts: dict[str, int] = {}
         self._refused: dict[str, str] = {}
-        self._roll_call: Future[dict[str, int]] | None = None
-        self._asked = self._staffed = monotonic() - _ROLL_CALL_SECONDS
+        self._poll: Future[dict[str, int]] | None = None
+        self._asked = self._staffed = monotonic() - _POLL_SECONDS
         self._is_waiting = False
 
     @property
     def pending(self) -> list[Future[Any]]:
-        return [*self._newcomers.values(), *filter(None, [self._roll_call])]
+        return [*self._newcomers.values(), *filter(None, [self._poll])]
 
     def update(self) -> None:
         """Note who has come and gone. Raise `ClusterError` if the run cannot go on."""
-        self._call_roll()
+        self._list_workers()
         for worker in self._present.keys() - {*self.threads, *self._newcomers, *self._refused}:
             self._newcomers[worker] = self.link.call(worker, introduce, self.terms)
         for worker, future in list(self._newcomers.items()):
@@ -85,17 +85,17 @@ class Workers:
             for future in wait(farewells, timeout=2).not_done:
                 future.cancel()
 
-    def _call_roll(self) -> None:
+    def _list_workers(self) -> None:
         waited, is_lost = monotonic() - self._asked, not self.link.is_up
-        if self._roll_call and self._roll_call.done():
+        if self._poll and self._poll.done():
             is_lost = True
             with suppress(Exception):
-                self._present, is_lost = self._roll_call.result(), False
-            self._roll_call = None
-        if is_lost or (self._roll_call and waited > _SILENCE_SECONDS):
+                self._present, is_lost = self._poll.result(), False
+            self._poll = None
+        if is_lost or (self._poll and waited > _SILENCE_SECONDS):
             raise ClusterError("The connection to the scheduler was lost.")
-        if not self._roll_call and waited >= _ROLL_CALL_SECONDS:
-            self._roll_call, self._asked = self.link.threads(), monotonic()
+        if not self._poll and waited >= _POLL_SECONDS:
+            self._poll, self._asked = self.link.threads(), monotonic()
 
     def _meet(self, worker: str, introduction: Future[str]) -> None:
         self._attempts[worker] = self._attempts.get(worker, 0) + 1
@@ -114,9 +114,7 @@ class Workers:
             self._is_waiting = True
             self._say("Waiting for workers.")
         refused = [f"\n{w}: {why}" for w, why in self._refused.items() if w in self._present]
-        if (more_are_coming and not refused) or waited <= max(
-            self._patience, 3 * _ROLL_CALL_SECONDS
-        ):
+        if (more_are_coming and not refused) or waited <= max(self._patience, 3 * _POLL_SECONDS):
             return
         raise ClusterError(
             f"There have been no {'usable ' * bool(refused)}workers for {waited:.0f} seconds on "

@@ -8,6 +8,7 @@ from distributed import Client, LocalCluster
 
 import pipeline
 from pipeline.cli import main
+from pipeline.worker.sandbox import fork_server
 
 SMALL = {"name": "small", "instances": [{"nodes": [20, 50], "count": 10}]}
 
@@ -18,7 +19,14 @@ def _in_scratch_folder(tmp_path, monkeypatch):
 
 
 @pytest.fixture(scope="session")
-def client():
+def _fork_server():
+    """Loads the kernels once for all the sandboxes of this process and of `client`'s worker."""
+    with fork_server():
+        yield
+
+
+@pytest.fixture(scope="session")
+def client(_fork_server):
     """One real worker process, as many tests share two cores."""
     options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with (
@@ -59,7 +67,7 @@ class Answer(NamedTuple):
 
 
 @pytest.fixture
-def mebp(monkeypatch, capfd):
+def mebp(monkeypatch, capfd, _fork_server):
     """The command, run in this process."""
 
     def command(*arguments):

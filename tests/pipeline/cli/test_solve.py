@@ -23,7 +23,8 @@ def test_it_compares_the_algorithms_and_saves_the_tree_of_bus(mebp):
     assert Path("t.png").read_bytes().startswith(b"\x89PNG")
 
 
-def test_json_is_alone_on_stdout_whatever_a_plugin_prints(mebp):
+def test_json_is_alone_on_stdout_whatever_a_plugin_prints(mebp, monkeypatch):
+    monkeypatch.delenv("MEBP_SANDBOX_FORK_SERVER")  # whose stderr is not this test's
     Path("mine.py").write_text("def same(instance, start):\n print('hello')\n return start")
     status, out, err = mebp("solve", "net.csv", "--json", "--algorithm", "mine.py:same")
     answer = json.loads(out)
