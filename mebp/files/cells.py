@@ -66,6 +66,12 @@ def counts(cells: Sequence[str]) -> bool:
         return False
 
 
+def is_hollow(diagonal: list[str]) -> bool:
+    """Whether every cell is zero, infinite or missing, as on a cost matrix's diagonal."""
+    filled = [cell.replace(",", ".") for cell in diagonal if not is_missing(cell)]
+    return bool(np.isin(to_floats(filled, "."), (0, np.inf)).all())
+
+
 def decimal_mark(cells: Sequence[str], usual: str, place: Callable[[int], str]) -> str:
     """The mark that the cells show, or `usual` if they allow it and show no other."""
     text = "\n".join(cells)

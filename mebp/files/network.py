@@ -1,7 +1,5 @@
 """A network as a file gives it: nodes and their positions or costs, but no alpha or source."""
 
-from __future__ import annotations
-
 import hashlib
 import json
 from dataclasses import dataclass
@@ -60,11 +58,9 @@ class Network:
         hint = suggest(wanted, self.ids[:_SUGGESTED_FROM])
         raise InputError(f"The source {wanted!r} is not one of the network's ids.{hint}")
 
-    def instance(self, alpha: float = 2.0, source: str | None = None) -> Instance:
+    def instance(self, alpha: float = 2.0, source: str | None = None) -> "Instance":
         """The problem of broadcasting from `source`. A cost matrix has no use for `alpha`."""
-        from mebp.problem.instance import (
-            Instance,  # brings in numba, which reading a file does not need
-        )
+        from mebp.problem.instance import Instance  # brings in numba, which reading does not need
 
         row = self.index_of(source)
         if self.has_points:

@@ -1,56 +1,42 @@
 """The options that settle what a network file leaves open."""
 
-from dataclasses import dataclass, fields
+from dataclasses import Field, dataclass, field, fields
 from functools import cached_property
+from typing import Any
 
 from mebp.errors import InputError, suggest
+from mebp.files.catalogue import FORMATS
 
-CHOICES = {
-    "format": ("table", "json", "tsplib", "ns2", "npy", "parquet"),
-    "holds": ("positions", "matrix", "links"),
-    "delimiter": ("comma", "semicolon", "tab", "pipe", "space"),
-    "decimal": ("point", "comma"),
-    "db": ("gain", "loss", "none"),
-    "zero": ("free", "no-link"),
-}
 ROLES = ("id", "x", "y", "z", "lat", "lon", "from", "to", "cost")
-_SWITCHES = ("header", "directed")
+
+
+def _option(help_: str, choices: str = "") -> Any:
+    return field(default=None, metadata={"help": help_, "choices": tuple(choices.split())})
 
 
 @dataclass(frozen=True)
 class ReadOptions:
     """How to read a network file. `None` leaves a matter to be settled from the file's content.
 
-    Each name is also a flag of ``mebp solve`` and a key of an experiment's ``[[instances]]``.
+    Each field is a keyword of `read_network`, a flag of ``mebp solve`` and an experiment's key.
     """
 
-    format: str | None = None
-    """The file's format, one of `CHOICES`."""
-    holds: str | None = None
-    """Whether a table holds positions, a cost matrix or a list of links."""
-    columns: str | None = None
-    """The role of every column, ``id,_,x,y``, or of some by name or number, ``x=east,y=3``."""
-    header: bool | None = None
-    """Whether a table's first row names its columns."""
-    delimiter: str | None = None
-    """What separates a table's cells."""
-    decimal: str | None = None
-    """The decimal mark."""
-    encoding: str | None = None
-    """The text encoding, by any name that Python knows."""
-    key: str | None = None
-    """Where a JSON document keeps its records, such as ``data.nodes``."""
-    db: str | None = None
-    """Whether costs are gains in dB, losses in dB, or plain."""
-    directed: bool | None = None
-    """Whether a link that is given in one direction works in that direction only."""
-    zero: str | None = None
-    """What a 0 off a matrix's diagonal means."""
+    format: str | None = _option("The file's format.", " ".join(FORMATS))
+    holds: str | None = _option("What the table holds.", "positions matrix links")
+    columns: str | None = _option("Roles, as id,_,x,y or lat=NAME,lon=3.")
+    header: bool | None = _option("The first row names the columns.")
+    delimiter: str | None = _option("What separates cells.", "comma semicolon tab pipe space")
+    decimal: str | None = _option("The decimal mark.", "point comma")
+    encoding: str | None = _option("The text's encoding, such as cp1250.")
+    key: str | None = _option("Where the JSON's records are.")
+    db: str | None = _option("Costs are gains or losses in dB.", "gain loss none")
+    directed: bool | None = _option("A link given one way works one way.")
+    zero: str | None = _option("What 0 means in a matrix.", "free no-link")
 
     def __post_init__(self) -> None:
-        for field in fields(self):
-            if (value := getattr(self, field.name)) is not None:
-                object.__setattr__(self, field.name, _checked(field.name, value))
+        for option in fields(self):
+            if (value := getattr(self, option.name)) is not None:
+                object.__setattr__(self, option.name, _checked(option, value))
         _ = self.named_columns  # a bad list fails here, before any file is opened
 
     @cached_property
@@ -71,25 +57,18 @@ class ReadOptions:
             named[role] = column if equals else str(number)
         return named
 
-    @property
-    def lists_every_column(self) -> bool:
-        """Whether `columns` goes through the columns in order, and so leaves none to guess."""
-        return bool(self.columns) and "=" not in str(self.columns)
 
-
-def _checked(name: str, value: object) -> str | bool:
-    if name in _SWITCHES:
-        if not isinstance(value, bool):
-            raise InputError(f"The option {name} must be true or false, not {value!r}.")
-        return value
-    if not isinstance(value, str):
-        raise InputError(f"The option {name} must be text, not {value!r}.")
+def _checked(option: Field[Any], value: Any) -> Any:
+    name, choices = option.name, option.metadata["choices"]
+    if not isinstance(value, option.type):  # type: ignore[arg-type]
+        kind = "text" if option.type == str | None else "true or false"
+        raise InputError(f"The option {name} must be {kind}, not {value!r}.")
     if name == "encoding":
         try:
             "".encode(value)
         except (LookupError, ValueError):
             raise InputError(f"Unknown encoding {value!r}; try utf-8 or cp1250.") from None
-    return _choice(name, value, CHOICES[name]) if name in CHOICES else value
+    return _choice(name, value, choices) if choices else value
 
 
 def _choice(name: str, value: str, choices: tuple[str, ...]) -> str:

@@ -29,6 +29,8 @@ class Table:
     """Set only for delimited text, whose numbers may be written for people."""
     notes: tuple[str, ...] = ()
     """What the reader decided or left out, for the network's description."""
+    roles: str | None = None
+    """The columns' roles, as for --columns, where the format leaves nothing to choose."""
 
     @property
     def rows(self) -> int:

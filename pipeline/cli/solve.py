@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 import sys
-from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from mebp.algorithms.catalogue import BUILT_INS
-from mebp.files.options import CHOICES, ReadOptions
+from mebp.files.options import ReadOptions
 from mebp.wording import printable
 from pipeline.cli.aligning import aligned
 from pipeline.cli.common import PICTURES, check_output
+from pipeline.cli.reading import with_reading_flags
 
 if TYPE_CHECKING:
     from mebp import Instance, Solution
@@ -24,14 +24,8 @@ if TYPE_CHECKING:
 _ALL = ["mst", "spt", "sweep", "sweep_critical", "bus"]
 
 
-def _hint(help_: str, name: str | None = None) -> Any:
-    """A flag that becomes the `ReadOptions` field of the same name."""
-    metavar = "|".join(CHOICES[name]) if name else None
-    return typer.Option(help=help_, metavar=metavar, rich_help_panel="If the file is ambiguous")
-
-
+@with_reading_flags
 def solve(
-    context: typer.Context,
     file: Annotated[Path, typer.Argument(help="Positions, a cost matrix or a list of links.")],
     algorithm: Annotated[
         list[str] | None,
@@ -43,17 +37,7 @@ def solve(
     as_json: Annotated[bool, typer.Option("--json", help="Print the tree as JSON.")] = False,
     out: Annotated[Path | None, typer.Option(help="Save the tree as .csv or .json.")] = None,
     plot: Annotated[Path | None, typer.Option(help="Draw it as .png, .pdf or .svg.")] = None,
-    format: Annotated[str | None, _hint("The file's format.", "format")] = None,
-    holds: Annotated[str | None, _hint("What the table holds.", "holds")] = None,
-    columns: Annotated[str | None, _hint("Roles, as id,_,x,y or lat=NAME,lon=3.")] = None,
-    header: Annotated[bool | None, _hint("The first row names the columns.")] = None,
-    delimiter: Annotated[str | None, _hint("What separates cells.", "delimiter")] = None,
-    decimal: Annotated[str | None, _hint("The decimal mark.", "decimal")] = None,
-    encoding: Annotated[str | None, _hint("The text's encoding, such as cp1250.")] = None,
-    key: Annotated[str | None, _hint("Where the JSON's records are.")] = None,
-    db: Annotated[str | None, _hint("Costs are gains or losses in dB.", "db")] = None,
-    directed: Annotated[bool | None, _hint("A link given one way works one way.")] = None,
-    zero: Annotated[str | None, _hint("What 0 means in a matrix.", "zero")] = None,
+    **reading: Any,
 ) -> None:
     """Compare the algorithms on your own network, and give its broadcast tree."""
     from mebp.files.read import load_network
@@ -66,8 +50,7 @@ def solve(
     check_output(plot, PICTURES, file)
     algorithms = algorithms_here(algorithm or (_ALL[-1:] if as_json else _ALL))
     chosen = algorithms_here(algorithm[-1:] if algorithm else _ALL[-1:])[-1].name
-    options = ReadOptions(**{f.name: context.params[f.name] for f in fields(ReadOptions)})
-    network = load_network(file, options)
+    network = load_network(file, ReadOptions(**reading))
     series = series_of(network, str(file), alpha if network.has_points else None, source)
     instance = series.instance(0, network)
     print(_reading(file, network, instance), file=sys.stderr)

@@ -3,6 +3,7 @@
 import io
 import json
 import warnings
+from dataclasses import fields
 
 import numpy as np
 import pandas as pd
@@ -11,8 +12,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mebp.errors import InputError
-from mebp.files.options import CHOICES
+from mebp.files.options import ReadOptions
 
+CHOICES = {f.name: f.metadata["choices"] for f in fields(ReadOptions) if f.metadata["choices"]}
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=100)
 
 np.save(_npy := io.BytesIO(), np.arange(8.0).reshape(4, 2))

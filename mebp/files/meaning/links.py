@@ -6,9 +6,9 @@ import numpy as np
 
 from mebp.arrays import Floats, Ints
 from mebp.errors import InputError
-from mebp.files.columns import Columns
-from mebp.files.costs import both_ways, to_power, unit_note
 from mebp.files.limits import check_nodes
+from mebp.files.meaning.columns import Columns
+from mebp.files.meaning.costs import both_ways, to_power, unit_note
 from mebp.files.network import Network
 from mebp.files.options import ReadOptions
 from mebp.files.table import Table

@@ -9,11 +9,7 @@ _EQUATORIAL_RADIUS = 6_378_137.0
 _FLATTENING = 1 / 298.257223563
 
 
-def earth_centred(
-    latitude: Floats,
-    longitude: Floats,
-    height: Floats | float = 0.0,
-) -> Floats:
+def earth_centred(latitude: Floats, longitude: Floats, height: Floats | float) -> Floats:
     """Degrees and metres as Earth-centred metres, in which distance is the straight radio path."""
     lat, lon = np.radians(latitude), np.radians(longitude)
     squared_eccentricity = _FLATTENING * (2 - _FLATTENING)

@@ -7,11 +7,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from mebp.errors import InputError, suggest
-from mebp.files.contents import network_from
-from mebp.files.geojson import is_geojson, point_records
+from mebp.files.formats.geojson import is_geojson, point_records
 from mebp.files.headings import names_network
 from mebp.files.limits import MAX_NESTING, check_cells
-from mebp.files.network import Network
 from mebp.files.options import ReadOptions
 from mebp.files.table import Table, listed, shorten
 
@@ -19,7 +17,7 @@ _POSITION_KEY = re.compile(r"pos|position|loc|location|coords?|coordinates|xyz?"
 _TOO_DEEP = f"the JSON is nested deeper than the limit of {MAX_NESTING} levels"
 
 
-def read_json(text: str, options: ReadOptions) -> Network:
+def read_json(text: str, options: ReadOptions) -> Table:
     found = dict(_collections(_parse(text), ""))
     if not found:
         raise InputError("the JSON holds no list of records or rows")
@@ -29,7 +27,7 @@ def read_json(text: str, options: ReadOptions) -> Network:
         raise InputError(f"there are records under {listed([*found])}; choose with --key")
     key = options.key or next(iter(found))
     notes = (f"JSON key {shorten(key)}",) if key else ()
-    return network_from(_table(found[key], notes, options), options)
+    return _table(found[key], notes, options)
 
 
 def _parse(text: str) -> Any:

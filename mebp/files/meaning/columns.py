@@ -30,7 +30,8 @@ class Columns:
 
     def is_settled(self, role: str) -> bool:
         """Whether the user has left nothing to guess about this role."""
-        return role in self.named or self.options.lists_every_column
+        in_order = "=" not in (self.options.columns or "=")  # as in id,_,x,y
+        return role in self.named or in_order
 
     def find(self, role: str, *also_headed: str) -> int | None:
         """The column for `role`; failing that, one headed as any of `also_headed`."""

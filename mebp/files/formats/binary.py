@@ -7,22 +7,20 @@ from typing import Any
 
 import numpy as np
 
+from mebp.arrays import Floats
 from mebp.errors import InputError
-from mebp.files.contents import network_from
 from mebp.files.limits import check_cells, check_nodes
-from mebp.files.matrix import matrix_network
-from mebp.files.network import Network
 from mebp.files.options import ReadOptions
 from mebp.files.table import Table, shorten
 
 
-def read_npy(data: bytes, options: ReadOptions) -> Network:
+def read_npy(data: bytes, options: ReadOptions) -> Table | Floats:
     array = _array(data)
     rows, width = array.shape
     # Too wide for positions, and perhaps too large for a table of text.
     if rows == width > 4 and options.holds in (None, "matrix") and not options.columns:
         check_nodes(rows, matrix=True)
-        return matrix_network(array.astype(np.float64), None, options)
+        return np.array(array, np.float64)
 
     check_nodes(rows, matrix=False)
     check_cells(array.size)
@@ -30,7 +28,7 @@ def read_npy(data: bytes, options: ReadOptions) -> Network:
     is_xyz = width == 3 != rows and bool((array[:, 0] != array[:, 0].round()).any())
     cells = [repr(value).removesuffix(".0") for value in array.ravel().tolist()]
     header = ("x", "y", "z") if is_xyz else None
-    return network_from(Table(cells, width, range(rows), "row", header), options)
+    return Table(cells, width, range(rows), "row", header)
 
 
 def _array(data: bytes) -> Any:
@@ -49,7 +47,7 @@ def _array(data: bytes) -> Any:
     raise InputError(f"the array must be a 2D one of real numbers, not {dtype} of shape {shape}")
 
 
-def read_parquet(data: bytes, options: ReadOptions) -> Network:
+def read_parquet(data: bytes, options: ReadOptions) -> Table:
     import pyarrow as pa  # slow to import, and only this format needs it
     import pyarrow.parquet as pq
 
@@ -70,8 +68,7 @@ def read_parquet(data: bytes, options: ReadOptions) -> Network:
     except (pa.ArrowException, OSError, ValueError) as error:
         raise InputError(f"the Parquet file is damaged: {shorten(str(error), 100)}") from None
     header = tuple(names[column].replace("__index_level_0__", "id") for column in order)
-    rows = range(1, frame.num_rows + 1)
-    return network_from(Table(cells, len(order), rows, "row", header), options)
+    return Table(cells, len(order), range(1, frame.num_rows + 1), "row", header)
 
 
 def _as_text(values: Any) -> list[str]:

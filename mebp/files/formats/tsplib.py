@@ -6,8 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from mebp.errors import InputError
-from mebp.files.contents import network_from
-from mebp.files.network import Network
 from mebp.files.options import ReadOptions
 from mebp.files.table import Table, shorten
 
@@ -21,7 +19,7 @@ _AXES = {
 }
 
 
-def read_tsplib(text: str, options: ReadOptions) -> Network:
+def read_tsplib(text: str, options: ReadOptions) -> Table:
     keywords = {key.upper(): value.upper() for key, value in _KEYWORD.findall(text)}
     kind = keywords.get("EDGE_WEIGHT_TYPE", "missing")
     if kind not in _AXES:
@@ -34,10 +32,8 @@ def read_tsplib(text: str, options: ReadOptions) -> Network:
         raise InputError(
             f"DIMENSION is {shorten(keywords['DIMENSION'])}, but {table.rows} nodes are listed"
         )
-    if kind == "GEO":
-        table = _in_degrees(table)
-    roles = ReadOptions(columns=",".join(["id", *_AXES[kind]]))
-    return network_from(replace(table, notes=(f"TSPLIB {kind}",)), roles)
+    table = replace(table, notes=(f"TSPLIB {kind}",), roles=",".join(["id", *_AXES[kind]]))
+    return _in_degrees(table) if kind == "GEO" else table
 
 
 def _coordinates(text: str, header: tuple[str, ...]) -> Table:

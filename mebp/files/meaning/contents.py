@@ -2,23 +2,25 @@
 
 from dataclasses import replace
 
-import numpy as np
-
+from mebp.arrays import Floats
 from mebp.errors import InputError
-from mebp.files.cells import is_missing, mostly_words, to_floats
+from mebp.files.cells import is_hollow, mostly_words, to_floats
 from mebp.files.headings import read_heading
-from mebp.files.links import read_links
-from mebp.files.matrix import read_matrix
+from mebp.files.meaning.links import read_links
+from mebp.files.meaning.matrix import matrix_network, read_matrix
+from mebp.files.meaning.positions import read_positions
 from mebp.files.network import Network
 from mebp.files.options import ReadOptions
-from mebp.files.positions import read_positions
 from mebp.files.table import Table
 
 _READERS = {"positions": read_positions, "matrix": read_matrix, "links": read_links}
 _WIDEST_BARE_POSITIONS = 4  # id x y z
 
 
-def network_from(table: Table, options: ReadOptions) -> Network:
+def network_from(table: Table | Floats, options: ReadOptions) -> Network:
+    if not isinstance(table, Table):
+        return matrix_network(table, None, options)
+    options = ReadOptions(columns=table.roles) if table.roles else options
     if not table.rows or not table.width:
         raise InputError("there are no rows of data")
     network = _READERS[options.holds or _holds(table, options)](table, options)
@@ -71,13 +73,4 @@ def _is_matrix(table: Table) -> bool:
     raise InputError(
         f"{nodes:,} rows of {table.width:,} columns may be a cost matrix or positions; "
         "give --holds matrix, or the columns' roles, as in --columns x,y,z"
-    )
-
-
-def is_hollow(diagonal: list[str]) -> bool:
-    """Whether every cell is zero, infinite or missing, as on a cost matrix's diagonal."""
-    values = to_floats([cell.replace(",", ".") for cell in diagonal], ".")
-    return all(
-        value in (0, np.inf) or is_missing(cell)
-        for cell, value in zip(diagonal, values, strict=True)
     )

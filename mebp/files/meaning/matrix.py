@@ -4,8 +4,8 @@ import numpy as np
 
 from mebp.arrays import Floats
 from mebp.errors import InputError
-from mebp.files.costs import both_ways, to_power, unit_note
 from mebp.files.limits import check_nodes
+from mebp.files.meaning.costs import both_ways, to_power, unit_note
 from mebp.files.network import Network
 from mebp.files.options import ReadOptions
 from mebp.files.table import Table, node_names, numbered_ids, shorten, unique_ids

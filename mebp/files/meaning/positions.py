@@ -7,10 +7,10 @@ import numpy as np
 from mebp.arrays import Floats
 from mebp.errors import InputError
 from mebp.files.cells import counts, mostly_words
-from mebp.files.columns import Columns
-from mebp.files.earth import earth_centred, looks_like_degrees
 from mebp.files.headings import METRES, id_rank
 from mebp.files.limits import check_nodes
+from mebp.files.meaning.columns import Columns
+from mebp.files.meaning.earth import earth_centred, looks_like_degrees
 from mebp.files.network import Network
 from mebp.files.options import ReadOptions
 from mebp.files.table import Table, numbered_ids, unique_ids

@@ -3,8 +3,6 @@
 import re
 
 from mebp.errors import InputError
-from mebp.files.contents import network_from
-from mebp.files.network import Network
 from mebp.files.options import ReadOptions
 from mebp.files.table import Table, shorten
 
@@ -12,7 +10,7 @@ from mebp.files.table import Table, shorten
 _POSITION = re.compile(r"\s*+\$(\S++)\s++set\s++([XYZ])_\s++(.*)", re.IGNORECASE)
 
 
-def read_ns2(text: str, options: ReadOptions) -> Network:
+def read_ns2(text: str, options: ReadOptions) -> Table:
     nodes: dict[str, dict[str, str]] = {}
     places = []
     for number, line in enumerate(text.split("\n"), start=1):
@@ -33,19 +31,12 @@ def read_ns2(text: str, options: ReadOptions) -> Network:
     if not nodes:
         raise InputError("there is no line like `$node_(0) set X_ 150.0`")
 
-    cells = [
-        cell
-        for id_, axes in zip(_ids([*nodes]), nodes.values(), strict=True)
-        for cell in (id_, axes.get("X", ""), axes.get("Y", ""), axes.get("Z", "0"))
-    ]
+    # The ids are the indices if all nodes are in one Tcl array, and else the variables' names.
+    array = next(iter(nodes)).partition("(")[0] + "("
+    in_array = all(name.startswith(array) for name in nodes)
+    ids = [name.removeprefix(array).removesuffix(")") if in_array else name for name in nodes]
+    placed = zip(ids, nodes.values(), strict=True)
+    rows = ((id_, at.get("X", ""), at.get("Y", ""), at.get("Z", "0")) for id_, at in placed)
+    cells = [cell for row in rows for cell in row]
     header, notes = ("node", "X_", "Y_", "Z_"), ("ns-2 starting positions",)
-    table = Table(cells, len(header), places, "the node from line", header, notes=notes)
-    return network_from(table, ReadOptions(columns="id,x,y,z"))
-
-
-def _ids(names: list[str]) -> list[str]:
-    """The indices, if all nodes are in one Tcl array; otherwise the variables' names."""
-    array = names[0].partition("(")[0] + "("
-    if all(name.startswith(array) for name in names):
-        return [name.removeprefix(array).removesuffix(")") for name in names]
-    return names
+    return Table(cells, 4, places, "the node from line", header, notes=notes, roles="id,x,y,z")

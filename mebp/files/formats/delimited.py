@@ -7,13 +7,11 @@ from dataclasses import replace
 from itertools import chain, dropwhile, islice, pairwise, takewhile
 
 from mebp.errors import InputError
-from mebp.files.cells import counts, is_number, is_word
-from mebp.files.contents import is_hollow, network_from
+from mebp.files.cells import counts, is_hollow, is_number, is_word
+from mebp.files.formats.splitting import find_delimiter, split_lines
 from mebp.files.headings import names_network
 from mebp.files.limits import check_cells
-from mebp.files.network import Network
 from mebp.files.options import ReadOptions
-from mebp.files.splitting import find_delimiter, split_lines
 from mebp.files.table import Table, listed
 
 # A spreadsheet's #N/A or #REF! is a bad value, which must not vanish as a comment.
@@ -23,7 +21,7 @@ _HEAD_ROWS = 40  # titles and the header are looked for this far down
 _Row = tuple[int, list[str]]  # line number, cells
 
 
-def read_delimited(text: str, options: ReadOptions) -> Network:
+def read_delimited(text: str, options: ReadOptions) -> Table:
     lines = text.split("\n")
     comments = {
         number: line
@@ -33,7 +31,8 @@ def read_delimited(text: str, options: ReadOptions) -> Network:
     for number in comments:
         lines[number - 1] = ""
     sample = list(islice(filter(str.strip, lines), _HEAD_ROWS))
-    delimiter = options.delimiter or find_delimiter(_from_first_digit(sample))
+    from_first_digit = list(dropwhile(lambda line: not re.search(r"\d", line), sample))
+    delimiter = options.delimiter or find_delimiter(from_first_digit or sample)
 
     rows = (row for row in split_lines(lines, delimiter) if any(row[1]))
     head = list(islice(rows, _HEAD_ROWS))
@@ -52,14 +51,8 @@ def read_delimited(text: str, options: ReadOptions) -> Network:
         table = table.with_header()
     if count and int(count[1][0]) != table.rows:
         raise InputError(f"line {count[0]} says {count[1][0]}, but {table.rows:,} rows follow it")
-    if skipped:
-        note = f"skipped as title or comment: line {listed([*map(str, sorted(skipped))], 5)}"
-        table = replace(table, notes=(note,))
-    return network_from(table, options)
-
-
-def _from_first_digit(lines: list[str]) -> list[str]:
-    return list(dropwhile(lambda line: not re.search(r"\d", line), lines)) or lines
+    note = f"skipped as title or comment: line {listed([*map(str, sorted(skipped))], 5)}"
+    return replace(table, notes=(note,)) if skipped else table
 
 
 def _starts_with_count(head: list[_Row]) -> bool:
