@@ -1,7 +1,6 @@
 """Write a report: one page, with its figures and tables as files of their own."""
 
 import math
-from collections.abc import Iterable
 from pathlib import Path
 
 from duckdb import DuckDBPyConnection
@@ -13,7 +12,7 @@ from reports.page.html import Picture, render_page
 from reports.style import save
 from reports.tables import TABLES
 from reports.tables.latex import to_latex
-from reports.tables.table import Table, to_csv
+from reports.tables.table import to_csv
 
 __all__ = ["Example", "write_report"]
 
@@ -40,12 +39,17 @@ def write_report(
     if figure is not None:
         return _write_one_figure(study, figure, out)
 
-    pictures = {name: shown for name in FIGURES if (shown := _write_figure(study, name, out))}
+    pictures = {}
+    for name in FIGURES:
+        if picture := _write_figure(study, name, out):
+            pictures[name] = picture
+        else:
+            for suffix in ("png", "pdf"):
+                (out / "figures" / f"{name}.{suffix}").unlink(missing_ok=True)
     tables = {name: make(study) for name, make in TABLES.items()}
     for name, table in tables.items():
-        _write_table(table, name, out)
-    for name in FIGURES.keys() - pictures.keys():
-        _remove(_figure_paths(name, out))
+        _write(out / "tables" / f"{name}.csv", to_csv(table) if table.rows or table.header else "")
+        _write(out / "tables" / f"{name}.tex", to_latex(table) if table.rows else "")
     return _write(out / "index.html", render_page(study, title, where, tables, pictures))
 
 
@@ -63,34 +67,19 @@ def _write_one_figure(study: Study, name: str, out: Path) -> Path:
 
 
 def _write_figure(study: Study, name: str, out: Path) -> Picture | None:
-    png, pdf = _figure_paths(name, out)
+    png = out / "figures" / f"{name}.png"
     with themed():
         drawing = FIGURES[name](study)
         if drawing is None:
             return None
-        save(drawing.figure, png, pdf)
+        save(drawing.figure, png, png.with_suffix(".pdf"))
     return Picture(png, drawing.caption, drawing.figure.get_figwidth())
 
 
-def _figure_paths(name: str, out: Path) -> tuple[Path, Path]:
-    return out / "figures" / f"{name}.png", out / "figures" / f"{name}.pdf"
-
-
-def _write_table(table: Table, name: str, out: Path) -> None:
-    csv, tex = out / "tables" / f"{name}.csv", out / "tables" / f"{name}.tex"
-    _remove([csv, tex])
-    if table.rows or table.header:
-        _write(csv, to_csv(table))
-    if table.rows:
-        _write(tex, to_latex(table))
-
-
 def _write(path: Path, text: str) -> Path:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_text(text, encoding="utf-8", newline="\n")
+    """Without a text, this only removes what an earlier report wrote."""
+    path.unlink(missing_ok=True)
+    if text:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text, encoding="utf-8", newline="\n")
     return path
-
-
-def _remove(paths: Iterable[Path]) -> None:
-    for path in paths:
-        path.unlink(missing_ok=True)

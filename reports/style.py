@@ -30,7 +30,10 @@ _SETTINGS: dict[Any, Any] = {
     "grid.linewidth": 0.4,
     "lines.linewidth": 1,
     "lines.markersize": 3.5,
-    "figure.constrained_layout.use": True,
+    "axes.titley": 1,  # else each drawing measures every axis again to place the title
+    "figure.constrained_layout.use": False,  # see `save`
+    "figure.autolayout": False,
+    "figure.dpi": 200,
     "savefig.dpi": 200,
     "pdf.fonttype": 42,  # publishers refuse the default, Type 3
     "svg.hashsalt": "mebp",  # else the ids are random
@@ -56,11 +59,13 @@ def styled() -> Iterator[None]:
 
 
 def save(figure: Figure, *paths: Path) -> None:
+    # While a figure has a layout engine, saving it draws it twice. One layout serves all formats.
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    figure.set_layout_engine(None)
     for path in paths:
         path.parent.mkdir(parents=True, exist_ok=True)
         figure.savefig(path, metadata=FORMATS[path.suffix.lower()])
-        # The layout is most of the work, and one serves all formats.
-        figure.set_layout_engine("none")
 
 
 def wrapped(text: str, width: int) -> str:

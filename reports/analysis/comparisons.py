@@ -127,7 +127,7 @@ def _compare(
     differences = (ours - theirs).round(DECIMALS)
     # Times scatter in proportion to their size, so they are compared as ratios.
     effects = _log_ratios(ours, theirs) if metric == TIME else differences
-    ranks = inference.signed_ranks(effects)
+    p, correlation = inference.signed_ranks(effects)
     tested = not (metric == POWER and cannot_lose_to(algorithm, baseline))
     has_margin = tested and metric == POWER
     return Comparison(
@@ -142,8 +142,8 @@ def _compare(
         wins=int((effects < 0).sum()),
         ties=int((effects == 0).sum()),
         losses=int((effects > 0).sum()),
-        rank_biserial=ranks.correlation,
-        p_wilcoxon=ranks.p if tested else None,
+        rank_biserial=correlation,
+        p_wilcoxon=p if tested else None,
         p_equivalence=inference.equivalence(differences, margin) if has_margin else None,
     )
 

@@ -33,13 +33,6 @@ class Estimate(NamedTuple):
         return Estimate(mean, mean * self.error, math.exp(self.low), math.exp(self.high))
 
 
-class SignedRanks(NamedTuple):
-    """Wilcoxon's two-sided p-value, and the matched rank-biserial correlation."""
-
-    p: float
-    correlation: float
-
-
 def estimate(values: Floats) -> Estimate:
     mean = float(values.mean())
     if len(values) == 1:
@@ -50,15 +43,15 @@ def estimate(values: Floats) -> Estimate:
     return Estimate(mean, error, mean - reach, mean + reach)
 
 
-def signed_ranks(differences: Floats) -> SignedRanks:
-    """Wilcoxon's test with Pratt's zeros: they take the lowest ranks, and then drop out.
+def signed_ranks(differences: Floats) -> tuple[float, float]:
+    """Wilcoxon's two-sided p-value, and the matched rank-biserial correlation.
 
-    With ties, `scipy.stats.wilcoxon` picks its method by the number of pairs, zeros included, and
-    so finds four wins among a thousand ties significant. Here the non-zero pairs decide.
+    Zeros take the lowest ranks and drop out, after Pratt. `scipy.stats.wilcoxon` counts them when
+    it picks its method, and so finds four wins among a thousand ties significant.
     """
     ranks = (np.sign(differences) * stats.rankdata(np.abs(differences)))[differences != 0]
     if not len(ranks):
-        return SignedRanks(1.0, 0.0)
+        return 1.0, 0.0
     total = ranks.sum()
     if len(ranks) <= _EXACT_UP_TO:
         totals = np.zeros(1)
@@ -67,7 +60,7 @@ def signed_ranks(differences: Floats) -> SignedRanks:
         p = np.mean(np.abs(totals) >= abs(total))
     else:
         p = 2 * special.ndtr(-abs(total) / math.sqrt(np.square(ranks).sum()))
-    return SignedRanks(_above_zero(p), float(total / np.abs(ranks).sum()))
+    return _above_zero(p), float(total / np.abs(ranks).sum())
 
 
 def equivalence(differences: Floats, margin: float) -> float:

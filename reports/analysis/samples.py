@@ -45,11 +45,7 @@ class Sample:
 
 def contenders(algorithms: list[str]) -> list[str]:
     """The algorithms that are not merely the start of another."""
-    return [
-        name
-        for name in algorithms
-        if not any(cannot_lose_to(other, name) for other in algorithms if other != name)
-    ]
+    return [a for a in algorithms if not any(cannot_lose_to(other, a) for other in algorithms)]
 
 
 def samples(db: DuckDBPyConnection) -> Iterator[Sample]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 
 import seaborn as sns
 
@@ -15,9 +16,9 @@ FIGURES: dict[str, Callable[[Study], Drawing | None]] = {
     "power": means.power,
     "differences": differences.differences,
     "optimality": means.optimality,
-    "exchanges": means.exchanges,
-    "node_checks": means.node_checks,
-    "rounds": means.rounds,
+    "exchanges": partial(means.effort, metric="arc_exchanges"),
+    "node_checks": partial(means.effort, metric="node_checks"),
+    "rounds": partial(means.effort, metric="rounds", per_node=False),
     "time": means.time,
     "power_profile": profiles.power_profile,
     "time_profile": profiles.time_profile,

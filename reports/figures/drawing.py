@@ -48,7 +48,7 @@ def panels(count: int, columns: int, height: float, **sharing: Any) -> tuple[Fig
     """A figure as wide as a column for one panel, or else as a page."""
     rows = math.ceil(count / columns)
     columns = math.ceil(count / rows)
-    figure = Figure(figsize=(COLUMN if columns == 1 else PAGE, rows * height + 0.8))
+    figure = Figure((COLUMN if columns == 1 else PAGE, rows * height + 0.8), layout="constrained")
     grid = list(figure.subplots(rows, columns, squeeze=False, **sharing).flat)
     for spare in grid[count:]:
         spare.remove()

@@ -1,7 +1,6 @@
 """A value for each configuration and algorithm, laid out along whichever axes vary."""
 
 from collections import defaultdict
-from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -26,6 +25,9 @@ class Point(NamedTuple):
     high: float
 
 
+Points = dict[tuple[Configuration, str], Point]
+
+
 class Facets(NamedTuple):
     figure: Figure
     #: By the configuration that a panel's points share, which has None for the x axis.
@@ -35,12 +37,7 @@ class Facets(NamedTuple):
     remark: str
 
 
-def facets(
-    study: Study,
-    points: Mapping[tuple[Configuration, str], Point],
-    label: str,
-    sharey: Literal[True, "row"] = True,
-) -> Facets:
+def facets(study: Study, points: Points, label: str, sharey: Literal[True, "row"] = True) -> Facets:
     """Plot `points` against nodes, or failing that another axis, with a panel for the rest."""
     configurations = list(dict.fromkeys(configuration for configuration, _ in points))
     varying = varying_axes(configurations)

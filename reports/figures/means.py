@@ -6,12 +6,11 @@ from typing import Any
 from matplotlib.lines import Line2D
 
 from mebp.algorithms.names import is_exact
-from reports.analysis.configuration import Configuration
 from reports.analysis.means import Mean
-from reports.analysis.metrics import POWER
+from reports.analysis.metrics import METRICS, POWER
 from reports.analysis.study import Study
 from reports.figures.drawing import Drawing, look, plain_log_ticks
-from reports.figures.facets import Point, facets
+from reports.figures.facets import Point, Points, facets
 
 _BARS = "Means with 95% intervals, set slightly apart sideways."
 _COMPACT: dict[str, Any] = {
@@ -22,9 +21,6 @@ _COMPACT: dict[str, Any] = {
     "labelspacing": 0.1,
     "borderaxespad": 0,
 }
-
-#: From a mean and the number of nodes to what is plotted.
-_Scale = Callable[[float, int], float]
 
 
 def power(study: Study) -> Drawing | None:
@@ -42,18 +38,6 @@ def power(study: Study) -> Drawing | None:
         axes.yaxis.set_major_formatter("{x:,.10g}")
         caption += " The scale is logarithmic beyond ±10."
     return Drawing(plot.figure, caption)
-
-
-def exchanges(study: Study) -> Drawing | None:
-    return _effort(study, "arc_exchanges", "arc exchanges per node", _per_node)
-
-
-def node_checks(study: Study) -> Drawing | None:
-    return _effort(study, "node_checks", "node checks per node", _per_node)
-
-
-def rounds(study: Study) -> Drawing | None:
-    return _effort(study, "rounds", "rounds", lambda value, _: value)
 
 
 def time(study: Study) -> Drawing | None:
@@ -76,16 +60,13 @@ def time(study: Study) -> Drawing | None:
     low, high = plot.figure.axes[0].get_ylim()
     plot.figure.axes[0].set_ylim(low, high * (high / low) ** 0.15)  # room for the exponents
     plain_log_ticks(plot.figure.axes[0].yaxis)
-    fitted = (
-        " The numbers are the slopes of fitted lines: the exponents of growth."
-        if study.growth
-        else ""
+    caption = (
+        "Time for the steps that a name spells out: a search alone leaves out BIP's. Geometric "
+        "means with 95% intervals."
     )
-    return Drawing(
-        plot.figure,
-        f"Time for the steps that a name spells out: a search alone leaves out BIP's. Geometric "
-        f"means with 95% intervals.{fitted}{plot.remark}",
-    )
+    if study.growth:
+        caption += " The numbers are the slopes of fitted lines: the exponents of growth."
+    return Drawing(plot.figure, caption + plot.remark)
 
 
 def optimality(study: Study) -> Drawing | None:
@@ -108,12 +89,14 @@ def optimality(study: Study) -> Drawing | None:
     return Drawing(plot.figure, caption + plot.remark)
 
 
-def _effort(study: Study, metric: str, label: str, scale: _Scale) -> Drawing | None:
+def effort(study: Study, metric: str, per_node: bool = True) -> Drawing | None:
     means = study.means_of(metric)
     searches = {mean.algorithm for mean in means if mean.maximum > 0}
     if not searches:
         return None
-    points = _points([mean for mean in means if mean.algorithm in searches], scale)
+    means = [mean for mean in means if mean.algorithm in searches]
+    points = _points(means, lambda value, nodes: value / nodes if per_node else value)
+    label = METRICS[metric] + " per node" * per_node
     plot = facets(study, points, label)
     axes = plot.figure.axes[0]
     values = [point.value for point in points.values() if point.value > 0]
@@ -126,11 +109,8 @@ def _effort(study: Study, metric: str, label: str, scale: _Scale) -> Drawing | N
     return Drawing(plot.figure, f"{label.capitalize()}. {_BARS}{plot.remark}")
 
 
-def _per_node(value: float, nodes: int) -> float:
-    return value / nodes
-
-
-def _points(means: list[Mean], scale: _Scale) -> dict[tuple[Configuration, str], Point]:
+def _points(means: list[Mean], scale: Callable[[float, int], float]) -> Points:
+    """`scale` leads from a mean and the number of nodes to what is plotted."""
     points = {}
     for mean in means:
         value, _, low, high = mean.estimate

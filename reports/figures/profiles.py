@@ -1,8 +1,6 @@
 """Performance profiles, after Dolan and Moré."""
 
 import numpy as np
-import seaborn as sns
-from matplotlib.axes import Axes
 
 from mebp.arrays import Floats
 from reports.analysis.profiles import FACTORS, Profile
@@ -48,13 +46,9 @@ def _profile(study: Study, profile: Profile, x: Floats, caption: str) -> Drawing
     end = max(int(np.argmax(shares[name] >= shares[name][-1] - 0.002)) for name in algorithms) + 10
     figure, (axes,) = panels(1, 1, 1.9)
     for place, name in enumerate(algorithms):
-        _curve(axes, study, name, x[:end], 100 * shares[name][:end], place / len(algorithms))
+        # Staggered markers keep a curve visible where another lies on top of it.
+        every, style = (0.2 * place / len(algorithms), 0.2), look(study, name)
+        axes.plot(x[:end], 100 * shares[name][:end], markevery=every, mew=0, ms=4, **style)
     axes.set(ylim=(-2, 102), ylabel="instances (%)")
     add_legend(figure, study, algorithms)
     return Drawing(figure, caption + remark)
-
-
-def _curve(axes: Axes, study: Study, name: str, x: Floats, y: Floats, phase: float) -> None:
-    # Staggered markers keep a curve visible where another lies on top of it.
-    markers = {"markevery": (0.2 * phase, 0.2), "markeredgewidth": 0, "markersize": 4}
-    sns.lineplot(x=x, y=y, estimator=None, ax=axes, **markers, **look(study, name))

@@ -8,6 +8,7 @@ from mebp.wording import count, listing, number
 from reports.analysis.comparisons import Comparison
 from reports.analysis.metrics import POWER, TIME
 from reports.analysis.study import Study
+from reports.tables.table import bounds
 
 #: How many algorithms a sentence may name.
 _NAMED = 4
@@ -69,9 +70,7 @@ def _optimality(study: Study) -> Iterator[str]:
     gaps = [gap for gap in study.gaps if gap.configuration == chosen.configuration]
     heuristics = sorted((g for g in gaps if not is_exact(g.algorithm)), key=lambda g: g.ratio_low)
     clauses = [
-        f"at least {gap.ratio_low:.3f} for {study.name(gap.algorithm)}"
-        if gap.ratio_high is None
-        else f"{_span([gap.ratio_low, gap.ratio_high], '.3f')} for {study.name(gap.algorithm)}"
+        f"{bounds(gap.ratio_low, gap.ratio_high, '.3f')} for {study.name(gap.algorithm)}"
         for gap in heuristics
         if gap.algorithm in (*_leading([gap.algorithm for gap in heuristics], _NAMED - 1), "bip")
     ]
@@ -131,7 +130,7 @@ def _leading(names: list[str], most: int = _NAMED) -> list[str]:
 
 def _span(values: Iterable[float], style: str) -> str:
     ordered = sorted(values)
-    return " to ".join(dict.fromkeys(format(end, style) for end in (ordered[0], ordered[-1])))
+    return bounds(ordered[0], ordered[-1], style)
 
 
 def _tally(outcomes: Iterable[str], total: int) -> str:

@@ -52,19 +52,11 @@ def comparisons(study: Study) -> Table:
 
 
 def friedman(study: Study) -> Table:
-    rows = [
-        Row(
-            study.label(test.configuration),
-            (
-                METRICS[test.metric],
-                listing([study.name(name) for name in test.algorithms]),
-                number(test.instances),
-                number(test.statistic),
-                p_value(test.p),
-            ),
-        )
-        for test in study.overall
-    ]
+    rows = []
+    for configuration, metric, algorithms, instances, statistic, p in study.overall:
+        names = listing([study.name(name) for name in algorithms])
+        cells = METRICS[metric], names, number(instances), number(statistic), p_value(p)
+        rows.append(Row(study.label(configuration), cells))
     return Table(
         "Overall tests",
         "Friedman's test of whether the algorithms differ at all, on the instances all completed.",
@@ -92,8 +84,7 @@ def _cells(study: Study, comparison: Comparison) -> tuple[str, ...]:
 
 def _record(comparison: Comparison) -> Record:
     difference, ratio = comparison.difference, comparison.ratio
-    derived = {
-        **comparison.configuration._asdict(),
+    derived: Record = comparison.configuration._asdict() | {
         "mean_difference": difference.mean,
         "ci_low": difference.low,
         "ci_high": difference.high,
@@ -101,6 +92,4 @@ def _record(comparison: Comparison) -> Record:
         "ratio_low": ratio and ratio.low,
         "ratio_high": ratio and ratio.high,
     }
-    return {
-        name: derived[name] if name in derived else getattr(comparison, name) for name in _HEADER
-    }
+    return {name: getattr(comparison, name, None) for name in _HEADER} | derived

@@ -9,7 +9,7 @@ from reports.analysis.configuration import Configuration
 from reports.analysis.means import Mean
 from reports.analysis.metrics import POWER, TIME
 from reports.analysis.study import Record, Study
-from reports.tables.table import Row, Table, left, record, right
+from reports.tables.table import Row, Table, bounds, left, record, right
 
 
 def summary(study: Study) -> Table:
@@ -51,9 +51,9 @@ def optimality(study: Study) -> Table:
             (
                 study.name(gap.algorithm),
                 *map(number, (gap.instances, gap.unproven, gap.without_bound)),
-                _bounds(gap.ratio_low, gap.ratio_high, ".3f"),
+                bounds(gap.ratio_low, gap.ratio_high, ".3f"),
                 ABSENT if gap.ratio_standard_error is None else f"{gap.ratio_standard_error:.3f}",
-                _bounds(gap.share_optimal_low, gap.share_optimal_high, ".1%"),
+                bounds(gap.share_optimal_low, gap.share_optimal_high, ".1%"),
             ),
         )
         for gap in study.gaps
@@ -125,9 +125,3 @@ def _mean_record(mean: Mean) -> Record:
     estimate = dict(zip(names, fields.pop("estimate"), strict=True))
     del fields["geometric"]
     return fields | estimate | {"geometric_mean": mean.geometric and mean.geometric.mean}
-
-
-def _bounds(low: float, high: float | None, style: str) -> str:
-    if high is None:
-        return f"at least {low:{style}}"
-    return f"{low:{style}}" if low == high else f"{low:{style}} to {high:{style}}"

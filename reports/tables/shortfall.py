@@ -27,18 +27,10 @@ def incomplete(study: Study) -> Table:
 
 
 def failures(study: Study) -> Table:
-    rows = [
-        Row(
-            study.name(failure.algorithm),
-            (
-                failure.cause,
-                number(failure.instances),
-                failure.instance_id,
-                textwrap.shorten(printable(failure.message), 120, placeholder=" ..."),
-            ),
-        )
-        for failure in study.failures
-    ]
+    rows = []
+    for algorithm, cause, instances, example, message in study.failures:
+        short = textwrap.shorten(printable(message), 120, placeholder=" ...")
+        rows.append(Row(study.name(algorithm), (cause, number(instances), example, short)))
     return Table(
         "Causes of failure",
         "One example of each. The folder's failures table has them all.",

@@ -40,6 +40,12 @@ def record(item: Any) -> Record:
     return {**fields.pop("configuration")._asdict(), **fields}
 
 
+def bounds(low: float, high: float | None, style: str) -> str:
+    if high is None:
+        return f"at least {low:{style}}"
+    return " to ".join(dict.fromkeys([f"{low:{style}}", f"{high:{style}}"]))
+
+
 def left(*names: str) -> dict[str, str]:
     return dict.fromkeys(names, "l")
 

@@ -32,7 +32,7 @@ def test_wilcoxon_agrees_with_scipy_on_ties_and_zeros(random, size, method):
     differences = random.integers(-2, 5, size).astype(float)
     differences[0] = 0
     expected = stats.wilcoxon(differences, zero_method="pratt", method=method)
-    assert signed_ranks(differences).p == pytest.approx(expected.pvalue, rel=1e-9, abs=0)
+    assert signed_ranks(differences)[0] == pytest.approx(expected.pvalue, rel=1e-9, abs=0)
 
 
 def test_four_wins_among_many_ties_are_four_coin_tosses():
@@ -40,12 +40,12 @@ def test_four_wins_among_many_ties_are_four_coin_tosses():
 
 
 def test_rank_biserial_weighs_wins_by_rank():
-    assert signed_ranks(np.array([0, -1.0, 2, 3])).correlation == pytest.approx((3 + 4 - 2) / 9)
+    assert signed_ranks(np.array([0, -1.0, 2, 3]))[1] == pytest.approx((3 + 4 - 2) / 9)
 
 
 def test_overwhelming_evidence_is_not_certainty(random):
     values = random.normal([[10], [20], [30]], 1, (3, 5000))
-    assert 0 < signed_ranks(values[0]).p < 1e-200
+    assert 0 < signed_ranks(values[0])[0] < 1e-200
     assert 0 < equivalence(values[0], margin=100) < 1e-200
     assert 0 < friedman(values)[1] < 1e-200
 
