@@ -12,6 +12,8 @@ import psutil
 
 BIN = Path(sys.executable).parent
 ENVIRONMENT = {"PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}", "COLUMNS": "100"}
+# By the fixtures that start a fork server and a nanny.
+_SET_BY_TESTS = ("FORK_SERVER", "TRIM_THRESHOLD_", "HASHSEED", "_NUM_THREADS")
 
 
 def wait_for(condition, seconds=90):
@@ -38,7 +40,9 @@ class Started(subprocess.Popen):
 
     def __init__(self, command, log, **options):
         self.log = log
-        ours = {name: value for name, value in os.environ.items() if "FORK_SERVER" not in name}
+        ours = {
+            name: value for name, value in os.environ.items() if not name.endswith(_SET_BY_TESTS)
+        }
         options["env"] = ours | ENVIRONMENT | options.get("env", {})
         with log.open("w") as file:
             super().__init__(

@@ -1,5 +1,6 @@
 """Worker processes on this machine, listening on loopback alone."""
 
+import os
 import signal
 import sys
 from collections.abc import Iterator
@@ -37,6 +38,7 @@ class Local:
         with ExitStack() as stack:
             stack.enter_context(fork_server())
             stack.enter_context(quiet_dask())
+            stack.enter_context(_same_environment_afterwards())
             stack.enter_context(_spawning_without_main())
             with deferred_signals(), _children_deaf_to_ctrl_c():
                 cluster = LocalCluster(
@@ -53,6 +55,20 @@ class Local:
                 client = stack.enter_context(Client(cluster, set_as_default=False))
             dashboard = f"; dashboard at {cluster.dashboard_link}" if has_dashboard else ""
             yield Connection(client, count(self.workers, "local worker") + dashboard, is_ours=True)
+
+
+@contextmanager
+def _same_environment_afterwards() -> Iterator[None]:
+    """A nanny sets its worker's variables in its own process, which here is the caller's."""
+    names = {*dask.config.get("distributed.nanny.pre-spawn-environ")}
+    names |= {"PYTHONHASHSEED", "__DASK_PARENT_PID"}
+    before = {name: os.environ[name] for name in names if name in os.environ}
+    try:
+        yield
+    finally:
+        for name in names:
+            os.environ.pop(name, None)
+        os.environ.update(before)
 
 
 @contextmanager

@@ -1,4 +1,4 @@
-"""Quieting Dask: its logs tell in tracebacks what a run reports in its own words."""
+"""Dask's settings for our own clients. Its logs only repeat, in tracebacks, what a run says."""
 
 import logging
 import os
@@ -10,10 +10,10 @@ import dask
 
 _LOGGERS = ("distributed", "dask_jobqueue", "tornado", "bokeh", "asyncio")
 _SETTINGS = {
-    "distributed.admin.large-graph-warning-threshold": "1 TB",  # a task may carry a network
     "distributed.worker.profile.enabled": False,  # it would only ever see a thread waiting
-    # Tasks are pinned and their results leave at once, so this upkeep would only burn time.
-    "distributed.scheduler.work-stealing": False,
+    # Dask retries a lost task once. After that it is quicker to look for the cause in its pieces.
+    "distributed.scheduler.allowed-failures": 1,
+    # Results leave at once, so this upkeep would only burn time.
     "distributed.scheduler.active-memory-manager.start": False,
     "distributed.admin.tick.interval": "1s",
     "distributed.admin.system-monitor.interval": "2s",

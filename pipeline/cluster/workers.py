@@ -1,123 +1,151 @@
-"""The workers that a run may use: those that are there, and have shown the client's own code."""
+"""Which workers there are, and which of them have shown that they can do this run."""
 
+import pickle
 from collections.abc import Callable
 from concurrent.futures import CancelledError, Future, wait
-from contextlib import suppress
 from time import monotonic
-from typing import Any
-
-from distributed import KilledWorker
 
 from mebp.errors import InputError
 from pipeline.cluster.cluster import Connection
-from pipeline.cluster.link import Link
+from pipeline.cluster.link import Link, Roster
 from pipeline.errors import ClusterError, SandboxLost
-from pipeline.worker.tasks import Terms, dismiss, introduce
+from pipeline.plan.work import Setup
+from pipeline.worker.tasks import Terms, join, leave
 
 _POLL_SECONDS = 1.0
 #: A scheduler that has not answered for this long counts as gone.
 _SILENCE_SECONDS = 60.0
-_INTRODUCTIONS = 3
+_ATTEMPTS = 3
+_LEAVING_SECONDS = 10.0
 
 
 class Workers:
     def __init__(
-        self, connection: Connection, terms: Terms, patience: float, say: Callable[[str], None]
+        self,
+        connection: Connection,
+        terms: Terms,
+        setup: Setup,
+        patience: float,
+        say: Callable[[str], None],
     ) -> None:
         """`patience` is how many seconds to wait while there is no usable worker."""
-        self.link, self.terms = Link(connection.client), terms
-        self.threads: dict[str, int] = {}
-        """Of each worker that is fit for the run."""
+        self.link, self.terms, self.roster = Link(connection.client), terms, Roster()
+        self.fit: set[str] = set()
+        self.slots = 0
+        """The threads that may be at work for this run."""
         self.hosts: dict[str, str] = {}
-        """Of each worker that ever was."""
+        """Of each worker that ever was fit."""
         self._connection, self._patience, self._say = connection, patience, say
-        self._present: dict[str, int] = {}
-        self._newcomers: dict[str, Future[str]] = {}
+        self._joining: dict[str, Future[str]] = {}
         self._attempts: dict[str, int] = {}
-        self._refused: dict[str, str] = {}
-        self._poll: Future[dict[str, int]] | None = None
-        self._asked = self._staffed = monotonic() - _POLL_SECONDS
-        self._is_waiting = False
+        self._refused: dict[str, tuple[str, float]] = {}  # why, and when to ask again
+        self._polled = self._staffed = monotonic()
+        self._is_waiting = self._is_in_doubt = False
+        self.ready = self.link.publish([*terms.place, terms.run_id], pickle.dumps(setup))
+        """Done when workers can fetch the setup."""
+        wait([self.ready], _POLL_SECONDS)
+        first = self.link.roster()
+        self._poll: Future[Roster] | None = first
+        wait([first], _POLL_SECONDS)
 
     @property
-    def pending(self) -> list[Future[Any]]:
-        return [*self._newcomers.values(), *filter(None, [self._poll])]
+    def usable(self) -> set[str]:
+        return self.fit - self.roster.paused.keys()
 
-    def update(self) -> None:
-        """Note who has come and gone. Raise `ClusterError` if the run cannot go on."""
-        self._list_workers()
-        for worker in self._present.keys() - {*self.threads, *self._newcomers, *self._refused}:
-            self._newcomers[worker] = self.link.call(worker, introduce, self.terms)
-        for worker, future in list(self._newcomers.items()):
-            if future.done():
-                self._meet(worker, self._newcomers.pop(worker))
-            elif worker not in self._present:
-                self._newcomers.pop(worker).cancel()
-        self.threads = {w: n for w, n in self.threads.items() if w in self._present}
-        more_are_coming = self._connection.tend(bool(self.threads))
-        if self.threads or self._newcomers:
+    @property
+    def allowed(self) -> set[str] | None:
+        """None leaves the choice to Dask. That will not do while some worker would fail it all."""
+        return self.usable if self._refused or self._is_in_doubt else None
+
+    def update(self) -> bool:
+        """Is there a new roster? Raise `ClusterError` if the run cannot go on."""
+        if is_new := self._take_roster():
+            present = self.roster.threads.keys()
+            self.fit &= present
+            self._refused = {w: why for w, why in self._refused.items() if w in present}
+            for worker in self._joining.keys() - present:
+                self._joining.pop(worker).cancel()
+            for worker in present - self.fit - self._joining.keys():
+                if self.ready.done() and self._refused.get(worker, ("", 0))[1] < monotonic():
+                    self._joining[worker] = self.link.ask(worker, join, self.terms)
+            idle = {*self._refused, *self.roster.paused}
+            self.slots = sum(n for worker, n in self.roster.threads.items() if worker not in idle)
+        for worker in [worker for worker, future in self._joining.items() if future.done()]:
+            self._admit(worker, self._joining.pop(worker))
+        self._is_in_doubt &= len(self.fit) + len(self._refused) < len(self.roster.threads)
+
+        more_are_coming = self._connection.tend(bool(self.fit))
+        if self.usable or self.roster.executing or self._joining.keys() - self._refused.keys():
             self._staffed, self._is_waiting = monotonic(), False
         else:
             self._wait_for_workers(more_are_coming)
+        return is_new
 
-    def doubt(self, worker: str) -> None:
-        """Vet it again before it gets more work, or a broken worker would fail all there is."""
-        self.threads.pop(worker, None)
+    def doubt(self) -> None:
+        """Check them all again, as one that is unfit has been given a task."""
+        if not self._is_in_doubt:
+            self.fit, self._is_in_doubt = set(), True
 
-    def _refuse(self, worker: str, error: BaseException) -> None:
-        is_last_hope = not self.hosts and (self._connection.is_ours or not self._newcomers)
-        if is_last_hope and type(error) is InputError:
-            raise error  # a user's algorithm loads nowhere
-        reason = str(error)
-        if isinstance(error, ImportError | AttributeError):
-            reason = f"it lacks this version of mebp ({error})."
-        if self._connection.is_ours and not self.hosts:
-            raise ClusterError(f"The worker {worker} cannot be used: {reason}")
-        self._refused[worker] = reason
-        self._say(f"Not using the worker {worker}: {reason}")
-
-    def dismiss(self) -> None:
-        """End the sandboxes on workers that will outlive the run."""
-        for future in self._newcomers.values():
+    def close(self) -> None:
+        """End the sandboxes, so that users' files are complete, and leave nothing behind."""
+        for future in self._joining.values():
             future.cancel()
-        if self.link.is_up and not self._connection.is_ours:
-            farewells = [self.link.call(worker, dismiss, self.terms) for worker in self.threads]
-            for future in wait(farewells, timeout=2).not_done:
+        if self.link.is_up:
+            calls = [self.link.ask(worker, leave, self.terms) for worker in self.roster.threads]
+            calls.append(self.link.publish(self.terms.place, None))
+            for future in wait(calls, _LEAVING_SECONDS).not_done:
                 future.cancel()
 
-    def _list_workers(self) -> None:
-        waited, is_lost = monotonic() - self._asked, not self.link.is_up
-        if self._poll and self._poll.done():
-            is_lost = True
-            with suppress(Exception):
-                self._present, is_lost = self._poll.result(), False
-            self._poll = None
-        if is_lost or (self._poll and waited > _SILENCE_SECONDS):
+    def _take_roster(self) -> bool:
+        waited, poll = monotonic() - self._polled, self._poll
+        has_failed = poll and (poll.exception() if poll.done() else waited > _SILENCE_SECONDS)
+        if has_failed or not self.link.is_up:
             raise ClusterError("The connection to the scheduler was lost.")
-        if not self._poll and waited >= _POLL_SECONDS:
-            self._poll, self._asked = self.link.threads(), monotonic()
+        if poll and poll.done():
+            self.roster, self._poll = poll.result(), None
+            return True
+        if not poll and waited >= _POLL_SECONDS:
+            self._poll, self._polled = self.link.roster(), monotonic()
+        return False
 
-    def _meet(self, worker: str, introduction: Future[str]) -> None:
-        self._attempts[worker] = self._attempts.get(worker, 0) + 1
+    def _admit(self, worker: str, answer: Future[str]) -> None:
+        attempts = self._attempts.pop(worker, 0) + 1
         try:
-            self.hosts[worker] = introduction.result()
-            self.threads[worker], self._attempts[worker] = self._present.get(worker, 1), 0
-        except (CancelledError, KilledWorker, SandboxLost, OSError) as error:
-            if self._attempts[worker] >= _INTRODUCTIONS and self.link.is_up:
+            self.hosts[worker] = answer.result()
+            self.fit.add(worker)
+            self._refused.pop(worker, None)
+        except (CancelledError, SandboxLost, OSError) as error:
+            self._attempts[worker] = attempts
+            if attempts >= _ATTEMPTS and self.link.is_up:
                 self._refuse(worker, RuntimeError(f"it failed to start: {error}"))
         except Exception as error:
             self._refuse(worker, error)
+
+    def _refuse(self, worker: str, error: Exception) -> None:
+        is_last_hope = not self.hosts and (self._connection.is_ours or not self._joining)
+        if is_last_hope and type(error) is InputError:
+            raise error  # a user's algorithm loads nowhere
+        reason = str(error)
+        if type(error) in (ImportError, AttributeError, Exception):  # Dask gives the last for both
+            reason = f"it lacks this version of mebp ({error})."
+        if self._connection.is_ours and not self.hosts:
+            raise ClusterError(f"The worker {worker} cannot be used: {reason}")
+        if self._refused.get(worker, ("", 0))[0] != reason:
+            self._say(f"Not using the worker {worker}: {reason}")
+        # It may be upgraded and restarted between two rosters. Ask at most ten a second.
+        self._refused[worker] = reason, monotonic() + max(2, len(self._refused) / 10)
 
     def _wait_for_workers(self, more_are_coming: bool) -> None:
         waited = monotonic() - self._staffed
         if waited > 5 and not self._is_waiting:
             self._is_waiting = True
             self._say("Waiting for workers.")
-        refused = [f"\n{w}: {why}" for w, why in self._refused.items() if w in self._present]
-        if (more_are_coming and not refused) or waited <= max(self._patience, 3 * _POLL_SECONDS):
+        if more_are_coming or waited <= max(self._patience, 3 * _POLL_SECONDS):
             return
+        reasons = [f"\n{worker}: {why}" for worker, (why, _) in self._refused.items()]
+        reasons += [f"\n{worker}: it is paused, as for memory." for worker in self.roster.paused]
         raise ClusterError(
-            f"There have been no {'usable ' * bool(refused)}workers for {waited:.0f} seconds on "
+            f"There have been no {'usable ' * bool(reasons)}workers for {waited:.0f} seconds on "
             f"{self._connection.description}. Start some, or allow longer with --wait."
-            + "".join(refused[:5])
+            + "".join(reasons[:5])
         )

@@ -115,13 +115,11 @@ def _count(batches: list[Batch]) -> int:
 
 
 def _time(sandbox: Sandbox, plan: Plan, batch: Batch) -> tuple[float, float, bool]:
-    series, networks = batch.series, {}
-    if series.network_id:
-        networks[series.network_id] = plan.networks[series.network_id].to_bytes()
-    else:
+    series, network = batch.series, plan.networks.get(batch.series.network_id or "")
+    if not network:
         series = replace(series, nodes=min(series.nodes, _LARGEST_TRIED))
     began = monotonic()
-    outcome = sandbox.run(Task([batch._replace(series=series)], networks, _SECONDS_EACH))
+    outcome = sandbox.run_on(network, Task([batch._replace(series=series)], seconds=_SECONDS_EACH))
     seconds = monotonic() - began if outcome.failures else outcome.seconds
     is_cut_short = bool(outcome.failures) or seconds > 0.9 * _TIMEOUT
     return series.size, seconds / outcome.instances, is_cut_short

@@ -1,7 +1,6 @@
 """Running an experiment: plan, find what is missing, compute it, store it."""
 
 import os
-import pickle
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
@@ -28,11 +27,10 @@ from pipeline.store.folder import Folder
 from pipeline.store.inputs import store_plan
 from pipeline.store.inventory import Inventory, set_aside, take_inventory
 from pipeline.store.recorder import Recorder
-from pipeline.worker.fingerprint import differences, fingerprint
+from pipeline.worker.fingerprint import LOADED, differences
+from pipeline.worker.tasks import Terms
 
 _READINGS = 10
-#: Of the code that this process runs. New sandboxes load whatever is on the disk by then.
-_OURS = fingerprint()
 
 
 @dataclass(frozen=True)
@@ -70,7 +68,7 @@ def run(
     """
     if not wait >= 0:
         raise InputError(f"The wait is 0 or more seconds, not {wait}.")
-    if differences(_OURS):
+    if differences(LOADED):
         raise InputError(
             "mebp or a library of its has changed since it was imported. Restart Python."
         )
@@ -88,7 +86,7 @@ def run(
         if batches:
             computed, failed = _compute(folder, plan, batches, where, wait, terminal)
         else:
-            Recorder(folder, plan, _OURS).finish("done", {})
+            Recorder(folder, plan, LOADED).finish("done", {})
             computed = failed = 0
         page = None
         if report:
@@ -160,17 +158,19 @@ def _compute(
 ) -> tuple[int, int]:
     with where.connect() as connection:
         terminal.say(f"Running on {connection.description}")
-        recorder = Recorder(folder, plan, _OURS)
-        setup = pickle.dumps(Setup(plan.algorithms, plan.experiment.timeout))
-        workers = Workers(connection, (recorder.run_id, _OURS, setup), wait, terminal.say)
+        recorder = Recorder(folder, plan, LOADED)
+        setup = Setup(plan.algorithms, plan.experiment.timeout)
+        workers = Workers(
+            connection, Terms.of(recorder.run_id, folder.path), setup, wait, terminal.say
+        )
         dispatcher, outcome = Dispatcher(workers, Backlog(batches), plan.networks), "error"
         with closing(dispatcher), terminal.towards(sum(batch.rows for batch in batches)):
             try:
                 for finished in dispatcher.rounds():
-                    recorder.add(finished, workers.hosts)
                     rows = sum(outcome.rows for _, outcome in finished)
                     failures = sum(len(outcome.failures) for _, outcome in finished)
-                    terminal.advance(rows, failures, len(workers.threads))
+                    recorder.add(finished, workers.hosts)
+                    terminal.advance(rows, failures, len(workers.usable))
                 outcome = "done"
             except KeyboardInterrupt:
                 outcome = "interrupted"

@@ -34,9 +34,8 @@ def solve_one(setup: Setup, series: Series, replicate: int, network: Network | N
         algorithm.require_fit(series.nodes)
     names = [algorithm.name for algorithm in setup.algorithms]
     batch = Batch(series, range(replicate, replicate + 1), tuple(range(len(names))))
-    networks = {network.digest: network.to_bytes()} if network else {}
     with Sandbox(setup) as sandbox:
-        outcome = sandbox.run(Task([batch], networks, keep_trees=True))
+        outcome = sandbox.run_on(network, Task([batch], keep_trees=True))
     return Solved(
         {names[number]: tree for number, (tree, _) in outcome.trees.items()},
         {names[number]: seconds for number, (_, seconds) in outcome.trees.items()},

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -75,7 +76,8 @@ class Failure(NamedTuple):
 
 class Task(NamedTuple):
     batches: list[Batch]
-    networks: dict[str, bytes]
+    networks: Path = Path()
+    """A folder with each network that it needs, under its digest."""
     seconds: float = 2.0
     """No instance is begun after this long, so that finished work soon reaches the disk."""
     keep_trees: bool = False
@@ -94,12 +96,14 @@ class Outcome:
     seconds: float = 0.0
     values: NDArray[np.void] = field(default_factory=lambda: np.empty(0, ROW))
     failures: dict[Trial, Failure] = field(default_factory=dict)
+    encoded: tuple[bytes, int] = (b"", 0)
+    """In place of `values`, a finished Parquet file and the number of its rows."""
     trees: dict[int, tuple[Solution, float]] = field(default_factory=dict)
     """With `keep_trees`, each algorithm's tree and seconds."""
 
     @property
     def rows(self) -> int:
-        return len(self.values)
+        return len(self.values) + self.encoded[1]
 
     def extend(self, other: Outcome) -> None:
         self.instances += other.instances

@@ -12,9 +12,9 @@ import pyarrow as pa
 
 from mebp.tables.schema import FAILURES, RESULTS, RUNS
 from pipeline.plan.plan import Plan
-from pipeline.plan.work import Finished
+from pipeline.plan.work import Finished, Outcome
 from pipeline.signals import deferred_signals
-from pipeline.store.atomic import write_table
+from pipeline.store.atomic import write_bytes, write_table
 from pipeline.store.folder import Folder
 from pipeline.store.parts import PartWriter, read_table
 from pipeline.store.rows import failure_rows, result_rows
@@ -35,7 +35,7 @@ class Recorder:
         self._results = PartWriter(folder.results, RESULTS)
         self._failures = PartWriter(folder.failures, FAILURES)
         self._unsaved: list[Finished] = []
-        self._saved = monotonic()
+        self._saved, self._unsaved_rows = monotonic(), 0
         self._earlier = read_table(folder.runs, RUNS).to_pylist() if folder.runs.exists() else []
         for run in self._earlier:
             # We hold the lock, so that run is no more.
@@ -52,9 +52,13 @@ class Recorder:
         self._write_run("running", {})
 
     def add(self, finished: list[Finished], hosts: Mapping[str, str]) -> None:
+        for _, outcome in finished:
+            if outcome.encoded[1]:
+                self._save_encoded(outcome)
         self._unsaved += finished
+        self._unsaved_rows += sum(outcome.rows for _, outcome in finished)
         is_due = monotonic() - self._saved > SAVE_SECONDS
-        if self._unsaved and (is_due or sum(o.rows for _, o in self._unsaved) > _SAVE_ROWS):
+        if self._unsaved and (is_due or self._unsaved_rows > _SAVE_ROWS):
             self._save()
             self._write_run("running", hosts)
 
@@ -64,10 +68,16 @@ class Recorder:
             self._run["finished"] = _now()
             self._write_run("failures" if outcome == "done" and self.failures else outcome, hosts)
 
+    def _save_encoded(self, outcome: Outcome) -> None:
+        (data, rows), outcome.encoded = outcome.encoded, (b"", 0)
+        with deferred_signals():
+            write_bytes(self._folder.results / f"task-{self.run_id}-{self.rows}.parquet", data)
+            self.rows += rows
+
     def _save(self) -> None:
         with deferred_signals():
             # If a write fails, these are dropped and not tried again: no row may be stored twice.
-            finished, self._unsaved = self._unsaved, []
+            finished, self._unsaved, self._unsaved_rows = self._unsaved, [], 0
             self._saved = monotonic()
             if finished and len(rows := result_rows(finished, self._algorithms)):
                 self._results.append(rows)

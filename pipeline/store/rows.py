@@ -8,17 +8,25 @@ from mebp.tables.columns import MEASURES
 from mebp.tables.schema import FAILURES, RESULTS, SERIES
 from pipeline.plan.algorithms import Algorithm
 from pipeline.plan.work import Batch, Finished, Trial
+from pipeline.store.atomic import as_parquet
 
 
 def result_rows(finished: list[Finished], algorithms: list[Algorithm]) -> pa.Table:
     batches = [batch for task, _ in finished for batch in task]
     values = np.concatenate([outcome.values for _, outcome in finished])
     firsts = np.cumsum([0, *(len(task) for task, _ in finished[:-1])])
-    values["batch"] += firsts.repeat([outcome.rows for _, outcome in finished])
+    values["batch"] += firsts.repeat([len(outcome.values) for _, outcome in finished])
     columns = _identities(batches, algorithms, *(pa.array(values[name]) for name in Trial._fields))
     for name in (column.name for column in MEASURES):
         columns[name] = pa.array(values[name], from_pandas=True).cast(RESULTS.field(name).type)
     return pa.table(columns, schema=RESULTS)
+
+
+def encode(finished: Finished, algorithms: list[Algorithm]) -> None:
+    """Turn an outcome's rows into the file that the client would have made of them."""
+    outcome = finished[1]
+    outcome.encoded = as_parquet(result_rows([finished], algorithms)), outcome.rows
+    outcome.values = outcome.values[:0]
 
 
 def failure_rows(finished: list[Finished], algorithms: list[Algorithm], run_id: str) -> pa.Table:

@@ -22,9 +22,13 @@ def fingerprint() -> dict[str, str]:
     }
 
 
+#: Of the code that this process runs. New sandboxes load whatever is on the disk by then.
+LOADED = fingerprint()
+
+
 def differences(expected: dict[str, str]) -> str:
-    """How this installation differs from the client's, or '' if it does not."""
-    ours = fingerprint()
+    """How this process, or else its installation, differs from the client's. '' if neither does."""
+    ours = LOADED if expected != LOADED else fingerprint()
     return "; ".join(
         f"it has {name} {ours.get(name)} where the client has {theirs}"
         for name, theirs in expected.items()

@@ -1,9 +1,11 @@
 """From a task to its rows."""
 
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 from itertools import islice
 from math import inf
 from operator import attrgetter
+from pathlib import Path
 from time import monotonic
 from typing import Any
 
@@ -33,7 +35,6 @@ class Runner:
         self._setup, self._task, self._failed, self._mark = setup, task, failed, mark
         self._rows: list[tuple[Any, ...]] = []
         self._limits = [setup.limit(algorithm) for algorithm in setup.algorithms]
-        self._networks = {key: Network.from_bytes(data) for key, data in task.networks.items()}
 
     def outcomes(self, skip: int, until: float) -> Iterator[Outcome]:
         """The outcome, piece by piece, of the instances after the first `skip`."""
@@ -65,7 +66,8 @@ class Runner:
             try:
                 if trees is None:
                     self._mark(batch, replicate, number, inf)
-                    network = self._networks[series.network_id] if series.network_id else None
+                    digest = series.network_id
+                    network = _network(self._task.networks / digest) if digest else None
                     instance = series.instance(replicate, network)
                     if algorithm.name == "bip":  # as another's reference, it has no deadline
                         self._mark(batch, replicate, number, monotonic() + limit)
@@ -81,6 +83,11 @@ class Runner:
             self._rows.append((batch, replicate, number, *_measures(result)))
             if self._task.keep_trees:
                 outcome.trees[number] = result.tree, result.seconds
+
+
+@lru_cache(1)
+def _network(path: Path) -> Network:
+    return Network.from_bytes(path.read_bytes())
 
 
 def timed_out(limit: float) -> Failure:

@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from mebp.errors import InputError
+from mebp.files.network import Network
 from pipeline.errors import SandboxLost
 from pipeline.plan.work import Outcome, Setup, Task
 
@@ -48,6 +49,13 @@ class Sandbox:
         self.wait_until_ready(abandoned)
         outcome: Outcome = self._ask(task, abandoned)
         return outcome
+
+    def run_on(self, network: Network | None, task: Task) -> Outcome:
+        """Run a task whose network, if it has one, is in memory."""
+        with tempfile.TemporaryDirectory(prefix="mebp-") as folder:
+            if network:
+                Path(folder, network.digest).write_bytes(network.to_bytes())
+            return self.run(task._replace(networks=Path(folder)))
 
     def _ask(self, request: object, abandoned: Callable[[], bool]) -> Any:
         with suppress(EOFError, OSError):
@@ -95,12 +103,14 @@ def fork_server() -> Iterator[None]:
 
 def _start(module: str, descriptor: int) -> subprocess.Popen[bytes]:
     path = [str(Path(__file__).parents[2]), *filter(None, [os.environ.get("PYTHONPATH")])]
+    # A nanny sets MALLOC_TRIM_THRESHOLD_, under which each instance pays for fresh pages.
+    inherited = {k: v for k, v in os.environ.items() if k != "MALLOC_TRIM_THRESHOLD_"}
     return subprocess.Popen(
         [sys.executable, "-Pum", f"pipeline.worker.{module}", str(descriptor)],
         pass_fds=[descriptor],
         stdin=subprocess.PIPE if module == "fork_server" else subprocess.DEVNULL,
         stdout=2,  # a user's prints must not get among the results
-        env=os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(path)},
+        env=inherited | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(path)},
         start_new_session=True,  # so that Ctrl-C is the owner's to handle
     )
 

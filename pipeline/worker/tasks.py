@@ -1,77 +1,155 @@
-"""The functions that Dask calls on a worker."""
+"""The functions that Dask calls on a worker, and what the worker keeps for a run."""
 
+import asyncio
 import pickle
+import shutil
 import socket
 import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, NamedTuple, Self
 
 from distributed import get_worker
+from distributed.utils import sync
 
 from mebp.errors import InputError
-from pipeline.plan.work import Task
-from pipeline.worker.fingerprint import differences
+from pipeline.plan.work import Outcome, Setup, Task
+from pipeline.worker.fingerprint import LOADED, differences
 from pipeline.worker.sandbox import Sandbox
 
-_idle: list[tuple[str, Sandbox]] = []  # each with the id of its run
-_lock = threading.Lock()
+#: Fewer rows than this are not worth a file of their own.
+_FILE_ROWS = 10_000
 
-#: A run's id, the client's fingerprint, and its pickled `Setup`. Any version of mebp can read this.
-Terms = tuple[str, dict[str, str], bytes]
+
+class Terms(NamedTuple):
+    run_id: str
+    fingerprint: dict[str, str]
+    place: list[str]
+    """Where in the scheduler's metadata the run's setup and its networks are."""
+
+    @classmethod
+    def of(cls, run_id: str, folder: Path) -> Self:
+        """The place goes by the folder, so that a run clears away what a killed one has left."""
+        return cls(run_id, LOADED, ["mebp", f"{socket.gethostname()} {folder.resolve()!a}"])
 
 
 class OtherVersion(InputError):
     """This worker's code or libraries are not the client's."""
 
 
-def introduce(terms: Terms) -> str:
+async def join(terms: Terms, dask_worker: Any) -> str:
     """Get ready for a run and return this host's name, or raise `InputError` if unfit for it."""
-    sandbox = _borrow(terms)
-    sandbox.wait_until_ready(_is_abandoned)
-    _give_back(terms, sandbox)
+    await asyncio.to_thread(_run_of(terms, dask_worker).join)
     return socket.gethostname()
 
 
-def work(terms: Terms, task: Task) -> bytes:
-    """The outcome, pickled, as it passes through a scheduler that may not have mebp."""
-    sandbox = _borrow(terms)
-    outcome = sandbox.run(task, _is_abandoned)
-    _give_back(terms, sandbox)
-    return pickle.dumps(outcome)
-
-
-def dismiss(terms: Terms) -> None:
-    while sandbox := _take(terms[0]):
-        sandbox.close()
-
-
-def _borrow(terms: Terms) -> Sandbox:
-    """A new sandbox reads its code from the disk, so the check is made for each one."""
-    run_id, expected, setup = terms
-    if sandbox := _take(run_id):
-        return sandbox
-    if problem := differences(expected):
-        raise OtherVersion(f"{problem}.")
-    return Sandbox(pickle.loads(setup))
-
-
-def _take(run_id: str) -> Sandbox | None:
-    with _lock:
-        for entry in list(_idle):
-            if entry[1].has_ended:
-                _idle.remove(entry)
-                entry[1].close()
-            elif entry[0] == run_id:
-                _idle.remove(entry)
-                return entry[1]
-    return None
-
-
-def _give_back(terms: Terms, sandbox: Sandbox) -> None:
-    with _lock:
-        _idle.append((terms[0], sandbox))
-
-
-def _is_abandoned() -> bool:
-    """Has the client cancelled this task, or gone? Dask notes that, but lets the task run on."""
+def work(terms: Terms, task: Task, may_encode: bool) -> tuple[str, str, bytes]:
+    """The outcome is pickled, as it passes through a scheduler that may not have mebp."""
     worker = get_worker()
-    task = worker.state.tasks.get(worker.get_current_task())
-    return task is None or task.state == "cancelled" or worker.status.name.startswith("clos")
+    key = worker.get_current_task()
+
+    def is_cancelled() -> bool:
+        """By the client, or by its going. Dask notes that, but lets the task run on."""
+        return key not in worker.state.tasks or worker.state.tasks[key].state == "cancelled"
+
+    run = _run_of(terms, worker)
+    outcome = run.work(task, is_cancelled)
+    if may_encode and outcome.rows >= _FILE_ROWS:
+        from pipeline.store.rows import encode  # only large clusters pay for importing Arrow
+
+        encode((task.batches, outcome), run.setup.algorithms)
+    return worker.address, socket.gethostname(), pickle.dumps(outcome)
+
+
+async def leave(terms: Terms, dask_worker: Any) -> None:
+    if run := _runs.pop((dask_worker.address, *terms.place), None):
+        await asyncio.to_thread(run.close)
+
+
+class _Run:
+    """Each input is fetched once, and each thread keeps a sandbox from task to task."""
+
+    def __init__(self, terms: Terms, worker: Any) -> None:
+        self.terms, self._worker = terms, worker
+        self._inputs = Path(worker.local_directory, f"mebp-{terms.run_id}")
+        self._idle: list[Sandbox] = []
+        self._lock, self._is_closed, self._busy = threading.Lock(), False, 0
+        self.setup = Setup([])
+
+    def join(self) -> None:
+        self._require_same_version()
+        if not self._busy:
+            with self._sandbox(self._is_over):
+                pass
+
+    def work(self, task: Task, is_cancelled: Callable[[], bool]) -> Outcome:
+        def is_abandoned() -> bool:
+            return is_cancelled() or self._is_over()
+
+        with self._sandbox(is_abandoned) as sandbox:
+            with self._lock:
+                for digest in filter(None, {batch.series.network_id for batch in task.batches}):
+                    self._fetch(digest)
+            return sandbox.run(task._replace(networks=self._inputs), is_abandoned)
+
+    def close(self) -> None:
+        self._is_closed = True
+        with self._lock:
+            while self._idle:
+                self._idle.pop().close()
+            shutil.rmtree(self._inputs, ignore_errors=True)
+
+    @contextmanager
+    def _sandbox(self, is_abandoned: Callable[[], bool]) -> Iterator[Sandbox]:
+        with self._lock:
+            while self._idle and self._idle[-1].has_ended:
+                self._idle.pop().close()
+            sandbox = self._idle.pop() if self._idle else self._new_sandbox(is_abandoned)
+            self._busy += 1
+        try:
+            yield sandbox
+        finally:
+            with self._lock:
+                self._busy -= 1
+                self._idle.append(sandbox)
+            if self._is_closed:
+                self.close()
+
+    def _new_sandbox(self, is_abandoned: Callable[[], bool]) -> Sandbox:
+        self._require_same_version()  # as it reads its code from the disk
+        self.setup = pickle.loads(self._fetch(self.terms.run_id).read_bytes())
+        sandbox = Sandbox(self.setup)
+        sandbox.wait_until_ready(is_abandoned)
+        return sandbox
+
+    def _fetch(self, name: str) -> Path:
+        if not (path := self._inputs / name).exists():
+            worker, unfinished = self._worker, self._inputs / "unfinished"
+            data = sync(worker.loop, worker.scheduler.get_metadata, keys=[*self.terms.place, name])
+            self._inputs.mkdir(exist_ok=True)
+            unfinished.write_bytes(data)
+            unfinished.replace(path)
+        return path
+
+    def _require_same_version(self) -> None:
+        if problem := differences(self.terms.fingerprint):
+            raise OtherVersion(f"{problem}.")
+
+    def _is_over(self) -> bool:
+        return self._is_closed or self._worker.status.name in ("closing", "closed")
+
+
+_runs: dict[tuple[str, ...], _Run] = {}
+_runs_lock = threading.Lock()
+
+
+def _run_of(terms: Terms, worker: Any) -> _Run:
+    """A run into the same folder takes the place of one whose client was killed."""
+    key = worker.address, *terms.place
+    with _runs_lock:
+        if (old := _runs.get(key)) is None or old.terms != terms:
+            _runs[key] = _Run(terms, worker)
+            if old:
+                threading.Thread(target=old.close, daemon=True).start()
+        return _runs[key]

@@ -198,10 +198,11 @@ def test_an_instance_that_kills_its_worker_is_cornered(processes):
     assert len(rows_of(Path("results/e"))) == 3
 
 
-def test_a_script_needs_no_main_guard(processes, small, small_experiment):
+def test_a_script_needs_no_main_guard_and_keeps_its_environment(processes, small, small_experiment):
     Path("script.py").write_text(
-        "import pipeline\n"
-        f"print(pipeline.run({small_experiment}, workers=2, report=False).computed)"
+        "import os, pipeline\nbefore = dict(os.environ)\n"
+        f"print(pipeline.run({small_experiment}, workers=2, report=False).computed)\n"
+        "assert os.environ == before"
     )
     script = processes.start("python", "-W", "error", "script.py", stdin=subprocess.DEVNULL)
     assert script.wait(120) == 0 and script.output.splitlines()[-1] == "80"

@@ -1,6 +1,8 @@
 """Runs on `dask scheduler` and `dask worker`, started as a cluster's administrator would."""
 
+import re
 import shutil
+import signal
 import socket
 from pathlib import Path
 
@@ -22,7 +24,7 @@ def _experiment(_in_scratch_folder):
     Path("e.toml").write_text(EXPERIMENT)
 
 
-def test_a_worker_with_other_code_is_named_and_a_late_one_does_the_work(processes, tmp_path):
+def test_a_worker_with_other_code_is_named_and_does_the_work_once_upgraded(processes, tmp_path):
     for package in ("mebp", "pipeline"):
         shutil.copytree(ROOT / package, tmp_path / "other" / package)
     with open("other/mebp/algorithms/bus.py", "a") as file:  # noqa: PTH123
@@ -33,8 +35,10 @@ def test_a_worker_with_other_code_is_named_and_a_late_one_does_the_work(processe
     Path("old/numba-0.1.dist-info/METADATA").write_text("Name: numba\nVersion: 0.1")
 
     scheduler = processes.scheduler(env={"PYTHONPATH": str(tmp_path / "none")})
-    for path in ("other", "none", "old"):
+    outdated, *_ = [
         processes.worker(scheduler.address, env={"PYTHONPATH": str(tmp_path / path)})
+        for path in ("other", "none", "old")
+    ]
     client = processes.start(
         "mebp", "run", "e.toml", "--scheduler", scheduler.address, "--no-report"
     )
@@ -43,7 +47,12 @@ def test_a_worker_with_other_code_is_named_and_a_late_one_does_the_work(processe
         assert reason in client.output
     assert pipeline.status("results/e").done == 0
 
-    late = processes.worker(scheduler.address)
+    [port] = re.findall(r"worker tcp://127.0.0.1:(\d+): it has mebp source", client.output)
+    client.send_signal(signal.SIGSTOP)  # so that it never sees the address without a worker
+    outdated.end()
+    late = processes.worker(scheduler.address, "--worker-port", port)
+    wait_for(lambda: "Registered to" in late.output)
+    client.send_signal(signal.SIGCONT)
     assert client.wait(90) == 0
     assert len(rows_of(Path("results/e"))) == 10
     assert pipeline.query("results/e", "FROM runs").workers.tolist() == [1]

@@ -152,7 +152,7 @@ def test_the_solver_out_of_time_stores_a_bound_and_no_proof(run):
 
 
 def test_code_that_changed_under_a_notebook_is_refused(run, small_experiment, monkeypatch):
-    monkeypatch.setitem(running._OURS, "mebp source", "before a git pull")
+    monkeypatch.setitem(running.LOADED, "mebp source", "before a git pull")
     with pytest.raises(ValueError, match="Restart Python"):
         run(small_experiment)
 

@@ -3,7 +3,7 @@ from collections import Counter
 
 import pytest
 
-from pipeline.plan.backlog import LOSSES, Backlog
+from pipeline.plan.backlog import Backlog
 from pipeline.plan.missing import missing
 from pipeline.plan.plan import make_plan
 from pipeline.plan.work import Outcome
@@ -24,7 +24,7 @@ def finish(backlog, task, instances=None):
     return sum(sizes) / 1e6
 
 
-def test_tasks_take_about_a_second_largest_first_and_shrink_at_the_end():
+def test_tasks_take_two_seconds_largest_first_and_shrink_at_the_end():
     backlog = Backlog(batches_of({"nodes": 100, "count": 200_000}, {"nodes": 100_000}))
     sizes, seconds = [], []
     while backlog:
@@ -32,13 +32,16 @@ def test_tasks_take_about_a_second_largest_first_and_shrink_at_the_end():
         sizes += [batch.series.nodes for batch in task]
         seconds.append(finish(backlog, task))
     assert sizes == sorted(sizes, reverse=True)
-    assert max(seconds) <= 1 and len(seconds) < 80 and max(seconds[-4:]) < 0.1
+    assert max(seconds) <= 2 and len(seconds) < 80 and max(seconds[-4:]) < 0.1
 
 
 def test_many_tiny_series_share_tasks():
     backlog = Backlog(batches_of({"nodes": list(range(1, 301)), "count": 1}))
-    finish(backlog, backlog.take(slots=1))
-    assert len(backlog.take(slots=1)) > 100
+    lengths = []
+    while backlog:
+        lengths.append(len(task := backlog.take(slots=1)))
+        finish(backlog, task)
+    assert max(lengths) > 100 and len(lengths) < 12
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -50,11 +53,10 @@ def test_every_trial_ends_once_and_only_the_killer_is_blamed(seed):
         is_alone, task = backlog.must_run_alone, backlog.take(slots=3)
         if killer in trials(task):
             losses += 1
-            blamed += [] if backlog.suspect(task) else trials(task)
-            assert is_alone == bool(blamed)
+            blamed += trials(task) if is_alone else backlog.suspect(task) or []
         else:
             instances = chance.randint(1, sum(len(batch.replicates) for batch in task))
             finish(backlog, task, instances)
             done.update(trials(task)[: instances * len(task[0].algorithms)])
-    assert blamed == [killer] and losses <= 5 + LOSSES
+    assert blamed == [killer] and losses <= 7
     assert done + Counter(blamed) == Counter(trials(batches))

@@ -86,7 +86,7 @@ BAD = {
 
 
 def task_for(setup, replicates):
-    return Task([Batch(SERIES, replicates, tuple(range(len(setup.algorithms))))], {}, seconds=600)
+    return Task([Batch(SERIES, replicates, tuple(range(len(setup.algorithms))))], seconds=600)
 
 
 def by_name(setup, outcome):
