@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from mebp.problem.graphs import to_networkx as to_networkx
     from mebp.problem.instance import Instance as Instance
     from mebp.problem.solution import Solution as Solution
+    from mebp.recording import record as record
 else:
     from mebp.algorithms.catalogue import BUILT_INS
     from mebp.lazy import export
@@ -27,5 +28,6 @@ else:
         from_networkx="problem.graphs",
         to_networkx="problem.graphs",
         read_network="files.read",
+        record="recording",
         **{name: lambda each=each: each.function for name, each in BUILT_INS.items()},
     )

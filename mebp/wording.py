@@ -35,6 +35,19 @@ def count(amount: int, noun: str) -> str:
     return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
 
 
+def duration(seconds: float) -> str:
+    """To two digits, in the unit that suits it.
+
+    >>> duration(0.0148), duration(95), duration(40_000)
+    ('a second', '95 seconds', '11 hours')
+    """
+    units = {"days": 86_400, "hours": 3600, "minutes": 60, "seconds": 1}
+    for unit, length in units.items():
+        if seconds >= 2 * length:
+            return f"{float(f'{seconds / length:.2g}'):,.0f} {unit}"
+    return "a second" if seconds else "no time"
+
+
 def listing(items: Sequence[str]) -> str:
     """'a, b and c'."""
     return f"{', '.join(items[:-1])} and {items[-1]}" if len(items) > 1 else "".join(items)

@@ -13,4 +13,4 @@ class SandboxLost(RuntimeError):
 
 def is_machines_fault(error: OSError) -> bool:
     """Such as a full disk. Any other OSError comes of a path that the user gave."""
-    return error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, None)
+    return error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.EMFILE, None)

@@ -16,6 +16,11 @@ ENVIRONMENT = {"PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}", "COLUMNS": "100
 _SET_BY_TESTS = ("FORK_SERVER", "TRIM_THRESHOLD_", "HASHSEED", "_NUM_THREADS")
 
 
+def environment():
+    ours = {name: value for name, value in os.environ.items() if not name.endswith(_SET_BY_TESTS)}
+    return ours | ENVIRONMENT
+
+
 def wait_for(condition, seconds=90):
     """Wait for something to happen. The limit only keeps a broken test from hanging."""
     deadline = time.monotonic() + seconds
@@ -40,10 +45,7 @@ class Started(subprocess.Popen):
 
     def __init__(self, command, log, **options):
         self.log = log
-        ours = {
-            name: value for name, value in os.environ.items() if not name.endswith(_SET_BY_TESTS)
-        }
-        options["env"] = ours | ENVIRONMENT | options.get("env", {})
+        options["env"] = environment() | options.get("env", {})
         with log.open("w") as file:
             super().__init__(
                 list(map(str, command)), stdout=file, stderr=file, start_new_session=True, **options

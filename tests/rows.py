@@ -3,17 +3,17 @@
 import duckdb
 import pandas as pd
 
-KEY = ["instance_id", "algorithm"]
+KEY = ["instance_id", "algorithm", "repeat"]
 
 
 def rows_of(folder):
-    """Without timings, and in order. Both readers must see the same rows, and each row once."""
+    """Without time and memory, and in order. Both readers must see the same rows, each once."""
     rows = pd.read_parquet(folder / "results")
     with duckdb.connect() as db:
-        keys = db.sql(f"SELECT instance_id, algorithm FROM '{folder}/results/*.parquet'").fetchall()
-    assert sorted(keys) == sorted(set(zip(rows.instance_id, rows.algorithm, strict=True)))
+        keys = db.sql(f"SELECT {', '.join(KEY)} FROM '{folder}/results/*.parquet'").fetchall()
+    assert sorted(keys) == sorted(set(rows[KEY].itertuples(index=False, name=None)))
     assert len(keys) == len(rows)
-    return rows.drop(columns="seconds").sort_values(KEY, ignore_index=True)
+    return rows.drop(columns=["seconds", "peak_bytes"]).sort_values(KEY, ignore_index=True)
 
 
 def assert_same_rows(folder, other):

@@ -37,6 +37,11 @@ def is_users(algorithm: str) -> bool:
     return not all(map(built_in, steps_of(algorithm)))
 
 
+def is_random(algorithm: str) -> bool:
+    """As far as we know: a user's algorithm may be."""
+    return any(not each or each.is_random for each in map(built_in, steps_of(algorithm)))
+
+
 def is_exact(algorithm: str) -> bool:
     return bool((declared := built_in(algorithm)) and declared.is_exact)
 

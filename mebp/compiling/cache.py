@@ -4,7 +4,6 @@ numba's own cache goes by a file's place and time, misses edits to a callee in a
 no lock between processes. This one goes by the content of all that a kernel's module imports.
 """
 
-import atexit
 import fcntl
 import hashlib
 import os
@@ -14,6 +13,7 @@ import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
+from multiprocessing import util
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -34,7 +34,7 @@ def cache_folder() -> Path:
         if _is_ours(folder.parent) and _is_ours(folder):
             return folder
     scratch = tempfile.mkdtemp(prefix="mebp-")
-    atexit.register(shutil.rmtree, scratch, ignore_errors=True)
+    util.Finalize(None, shutil.rmtree, (scratch, True), exitpriority=0)  # by no fork of ours
     return Path(scratch)
 
 

@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 from typing import Self
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from mebp.arrays import Floats, Ints, read_only
+from mebp.display import facts_html
 from mebp.errors import InvalidTreeError
 from mebp.problem.checking import as_tree, raise_on, solution_fault
 from mebp.problem.instance import Instance
@@ -28,6 +30,7 @@ class Solution:
     rounds: int = 0
     lower_bound: float | None = None
     proven: bool | None = None
+    trace: tuple[tuple[float, float], ...] = ()
 
     @classmethod
     def from_parents(cls, instance: Instance, parent: ArrayLike) -> Self:
@@ -42,6 +45,16 @@ class Solution:
         """Take over a kernel's arrays."""
         total_power = total(power)
         return cls(read_only(parent), read_only(power), total_power, exchanges, checks, rounds)
+
+    def _repr_html_(self) -> str:
+        facts = {
+            "total power": self.total_power,
+            "transmitters": f"{np.count_nonzero(self.power):,} of {len(self.power):,} nodes",
+            "parent": np.array2string(self.parent, threshold=30, edgeitems=10),
+            "lower bound": self.lower_bound,
+            "proven optimal": self.proven,
+        }
+        return facts_html("Broadcast tree", facts)
 
 
 def check(instance: Instance, solution: Solution, start: Solution | None = None) -> None:

@@ -13,6 +13,9 @@ class Column(NamedTuple):
     metric: str = ""
     """If reports compare algorithms on it, its name for readers. Less is better."""
     is_counter: bool = False
+    since: int = 1
+    """The folder format that brought it. Older rows have the value `before`."""
+    before: int | None = None
 
 
 #: A series is a run of instances that differ in their replicate alone.
@@ -31,7 +34,10 @@ IDENTITY = (
     Column("replicate", int),
     Column("algorithm", str),
     Column("algorithm_version", str),
+    Column("repeat", int, since=2, before=0),
 )
+#: A row of `results` is known by these.
+KEY = ("instance_id", "algorithm", "repeat")
 
 #: What a worker measures.
 MEASURES = (
@@ -43,5 +49,6 @@ MEASURES = (
     Column("seconds", float, metric="time"),
     Column("lower_bound", float, of="tree.lower_bound"),
     Column("proven", bool, of="tree.proven"),
+    Column("peak_bytes", int, since=2),
 )
 COUNTERS = tuple(column.name for column in MEASURES if column.is_counter)

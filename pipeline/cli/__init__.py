@@ -1,5 +1,6 @@
 """The `mebp` command: its subcommands, and how errors become messages and exit statuses."""
 
+import errno
 import gc
 import os
 import sys
@@ -57,7 +58,10 @@ def main() -> None:
         _fail(error, "This machine ran out of memory.", 1)
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
-        _fail(error, f"{place}{error.strerror or error}.", 1 if is_machines_fault(error) else 2)
+        hint = " Raise the limit with ulimit -n." * (error.errno == errno.EMFILE)
+        _fail(
+            error, f"{place}{error.strerror or error}.{hint}", 1 if is_machines_fault(error) else 2
+        )
     finally:
         gc.freeze()  # or Python spends a third of a second on collecting as it exits
 

@@ -14,7 +14,7 @@ _FORMATS = ("table", "csv", "json", "parquet")
 
 def query(
     folder: ResultFolder,
-    sql: Annotated[str, typer.Argument(help="Over results, failures, planned and runs.")],
+    sql: Annotated[str, typer.Argument(help="Over results, traces, failures and more.")],
     format: Annotated[
         str | None, typer.Option(metavar="|".join(_FORMATS), help="By default, as --out ends.")
     ] = None,

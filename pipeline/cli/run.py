@@ -11,7 +11,7 @@ import typer
 
 import pipeline
 from mebp.errors import InputError, suggest
-from mebp.wording import count, number, printable
+from mebp.wording import count, duration, printable
 from pipeline.cli.aligning import aligned
 from pipeline.cli.status import failure_lines
 from pipeline.errors import ClusterError, is_machines_fault
@@ -41,6 +41,10 @@ def run(
     recompute: Annotated[
         bool, typer.Option("--recompute", help="Redo the rows of algorithms that have changed.")
     ] = False,
+    redo: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Like --recompute, and redo this one too. Repeatable."),
+    ] = None,
     workers: Annotated[int | None, _where("Local processes, if not one a core.")] = None,
     scheduler: Annotated[str | None, _where("A Dask scheduler's address or file.")] = None,
     cluster: Annotated[str | None, _where("Submit workers as jobs.", metavar="slurm")] = None,
@@ -73,7 +77,7 @@ def run(
                 workers=workers,
                 scheduler=scheduler,
                 cluster=pipeline.Slurm(**slurm) if cluster else None,
-                recompute=recompute,
+                recompute=redo or recompute,
                 wait=wait,
                 report=report,
             )
@@ -112,11 +116,12 @@ def _conclude(done: Run) -> None:
 
 
 def _estimate_text(estimate: Estimate) -> str:
-    from dask.utils import format_bytes, format_time
+    from dask.utils import format_bytes
 
     sizes = [(layout, f"{nodes:,}", f"{n:,}") for (layout, nodes), n in estimate.sizes.items()]
     rough = "at least" if estimate.is_lower_bound else "about"
     hours = estimate.core_hours
+    core_hours = f"{float(f'{hours:.2g}'):,.10g}" if hours >= 0.1 else "under 0.1"
     lines = [
         aligned([("layout", "nodes", "instances"), *sizes[:40]], range(1, 3)),
         *([f"and {len(sizes) - 40:,} more"] if len(sizes) > 40 else []),
@@ -126,8 +131,8 @@ def _estimate_text(estimate: Estimate) -> str:
         f"Folder:     {estimate.folder}",
         f"Instances:  {estimate.instances:,}, of which {estimate.instances_done:,} are done",
         f"Rows:       {estimate.rows:,}, of which {estimate.rows_done:,} are done",
-        f"Time:       {rough} {number(float(f'{hours:.2g}'))} core-hours"
-        + (f" ({format_time(3600 * hours)} on one core of this machine)" if hours else ""),
+        f"Time:       {rough} {duration(3600 * hours)} on one core of this machine"
+        f" ({core_hours} core-hours)",
         f"Disk:       about {format_bytes(estimate.disk_bytes)} more",
         *(f"Damaged:    {path}, whose rows count as not done" for path in estimate.damaged_files),
     ]

@@ -15,8 +15,6 @@ from pipeline.cli.common import PICTURES, ResultFolder, check_output
 if TYPE_CHECKING:
     from pipeline.operations.replay import Replay
 
-_MOST_TREES = 12
-
 
 def show(
     folder: ResultFolder,
@@ -25,6 +23,7 @@ def show(
         Path | None, typer.Option("--plot", "--out", help="The picture, if not DIR/show/ID.png.")
     ] = None,
     points: Annotated[Path | None, typer.Option(help="Export the network as CSV.")] = None,
+    repeat: Annotated[int, typer.Option(help="Which run of the random algorithms.")] = 0,
     run_code: Annotated[
         bool, typer.Option("--run-code", help="Also run users' algorithms that the folder holds.")
     ] = False,
@@ -35,7 +34,7 @@ def show(
 
     check_output(plot, PICTURES)
     check_output(points, [".csv"])
-    replay = pipeline.replay(folder, instance_id, run_code=run_code)
+    replay = pipeline.replay(folder, instance_id, run_code=run_code, repeat=repeat)
     names = dict.fromkeys([*replay.stored, *replay.skipped])
     rows = [_row(replay, name) for name in names]
     print(aligned([("algorithm", "stored power", ""), *rows], range(1, 2)))
@@ -44,8 +43,7 @@ def show(
         print(f"Network: {points}")
     if replay.trees:
         plot = plot or folder / "show" / (re.sub(r"[^\w-]", "", instance_id) + ".png")
-        trees = dict(list(replay.trees.items())[:_MOST_TREES])
-        draw_trees(replay.instance, trees, plot, instance_id)
+        draw_trees(replay.instance, replay.drawn, plot, instance_id)
         print(f"Picture: {plot}")
     if replay.mismatches:
         raise typer.Exit(1)

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import os
+import re
+import shlex
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -9,6 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from mebp.algorithms.catalogue import BUILT_INS
+from mebp.errors import InputError
 from mebp.files.options import ReadOptions
 from mebp.wording import printable
 from pipeline.cli.aligning import aligned
@@ -18,6 +22,7 @@ from pipeline.cli.reading import with_reading_flags
 if TYPE_CHECKING:
     from mebp import Instance, Solution
     from mebp.files.network import Network
+    from pipeline.experiment.spec import Command
     from pipeline.operations.solve import Solved
 
 # The tree that is printed or saved is the last algorithm's.
@@ -31,6 +36,11 @@ def solve(
         list[str] | None,
         typer.Option(help=f"{', '.join(BUILT_INS)}, a chain, or mine.py:improve. Repeatable."),
     ] = None,
+    program: Annotated[
+        list[str] | None,
+        typer.Option(metavar="COMMAND", help="Run a program, as './ants {seed}'. Repeatable."),
+    ] = None,
+    budget: Annotated[float | None, typer.Option(help="Seconds for each anytime one.")] = None,
     alpha: Annotated[float, typer.Option(help="A link costs its length to this power.")] = 2.0,
     source: Annotated[str | None, typer.Option(help="The source's id, if not the first.")] = None,
     timeout: Annotated[float | None, typer.Option(help="Seconds for each algorithm.")] = None,
@@ -42,24 +52,33 @@ def solve(
     """Compare the algorithms on your own network, and give its broadcast tree."""
     from mebp.files.read import load_network
     from pipeline.cli.tree_files import tree_json, write_tree
-    from pipeline.operations.solve import algorithms_here, solve_one
+    from pipeline.operations.solve import solve_one
+    from pipeline.plan.algorithms import resolve
     from pipeline.plan.files import series_of
+    from pipeline.plan.sources import Sources
     from pipeline.plan.work import Setup
 
     check_output(out, (".csv", ".json"), file)
     check_output(plot, PICTURES, file)
-    algorithms = algorithms_here(algorithm or (_ALL[-1:] if as_json else _ALL))
-    chosen = algorithms_here(algorithm[-1:] if algorithm else _ALL[-1:])[-1].name
+    sources, budgets = (
+        Sources(programs=_programs(program or [])),
+        [] if budget is None else [budget],
+    )
+    names = [*(algorithm or []), *sources.programs] or (_ALL[-1:] if as_json else _ALL)
+    algorithms = resolve(names, sources.step, budgets=budgets)
+    chosen = resolve(names[-1:], sources.step, budgets=budgets)[-1].name
     network = load_network(file, ReadOptions(**reading))
     series = series_of(network, str(file), alpha if network.has_points else None, source)
     instance = series.instance(0, network)
     print(_reading(file, network, instance), file=sys.stderr)
 
-    solved = solve_one(Setup(algorithms, timeout), series, 0, network)
+    solved = solve_one(Setup(algorithms, timeout, has_budget=bool(budget)), series, network)
     if not as_json:
         print(_comparison(solved))
     for name, failure in solved.failures.items():
         print(printable(f"{name} failed ({failure.cause}): {failure.message}"), file=sys.stderr)
+        for line in failure.traceback.splitlines():
+            print(printable(line), file=sys.stderr)
     if tree := solved.trees.get(chosen):
         if as_json:
             print(tree_json(instance, chosen, tree))
@@ -72,6 +91,24 @@ def solve(
             draw_trees(instance, shown, plot, file.name)
     if solved.failures:
         raise typer.Exit(1)
+
+
+def _programs(commands: list[str]) -> dict[str, Command]:
+    """Each is named after the last file in its command, or else its first word."""
+    from pipeline.experiment.spec import Command
+
+    programs: dict[str, Command] = {}
+    for command in commands:
+        try:
+            words = shlex.split(command)
+            file = [words[0], *filter(os.path.isfile, words)][-1]
+        except (ValueError, IndexError):
+            raise InputError(f"The command {command!r} is empty, or has an open quote.") from None
+        name = re.sub(r"\W|^(?=\d)", "_", Path(file).stem) or "program"
+        while name in programs or name.lower() in BUILT_INS:
+            name += "_program"
+        programs[name] = Command(command=words)
+    return programs
 
 
 def _reading(file: Path, network: Network, instance: Instance) -> str:

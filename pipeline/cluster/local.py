@@ -17,6 +17,7 @@ from distributed import Client, LocalCluster
 from mebp.errors import InputError
 from mebp.wording import count
 from pipeline.cluster.cluster import Connection
+from pipeline.cluster.open_files import allow_open_files
 from pipeline.cluster.settings import log_level, quiet_dask
 from pipeline.signals import deferred_signals
 from pipeline.worker.sandbox import fork_server
@@ -34,6 +35,7 @@ class Local:
 
     @contextmanager
     def connect(self) -> Iterator[Connection]:
+        allow_open_files(self.workers)
         has_dashboard = find_spec("bokeh") is not None
         with ExitStack() as stack:
             stack.enter_context(fork_server())

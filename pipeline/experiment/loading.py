@@ -3,7 +3,7 @@
 import json
 import os
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,7 +11,7 @@ from pydantic import ValidationError
 
 from mebp.errors import InputError, suggest
 from mebp.files.text import decode
-from pipeline.experiment.spec import Experiment
+from pipeline.experiment.spec import Experiment, own_name
 
 BUNDLED = {path.stem: path for path in sorted(Path(__file__).with_name("bundled").glob("*.toml"))}
 MAX_BYTES = 2**22
@@ -40,13 +40,16 @@ class Loaded(NamedTuple):
     text: str
     home: Path
     """The folder that its paths are relative to."""
+    functions: dict[str, Callable[..., Any]]
+    """The algorithms that were given as they are, by name."""
 
 
 def load(wanted: ExperimentLike) -> Loaded:
     if isinstance(wanted, Mapping):
-        experiment = _validate(_plain(wanted), "The experiment")
+        functions: dict[str, Callable[..., Any]] = {}
+        experiment = _validate(_plain(wanted, functions), "The experiment")
         text = json.dumps(experiment.model_dump(exclude_unset=True), indent=2)
-        return Loaded(experiment, "The experiment", text, Path())
+        return Loaded(experiment, "The experiment", text, Path(), functions)
     origin, path = os.fspath(wanted), find(wanted)
     with path.open("rb") as file:
         data = file.read(MAX_BYTES + 1)
@@ -56,7 +59,7 @@ def load(wanted: ExperimentLike) -> Loaded:
     table = _parse(text, origin)
     if not any(key.strip().lower() == "name" for key in table):
         table["name"] = path.stem
-    return Loaded(_validate(table, origin), origin, text, path.parent)
+    return Loaded(_validate(table, origin), origin, text, path.parent, {})
 
 
 def find(wanted: str | os.PathLike[str]) -> Path:
@@ -73,14 +76,22 @@ def find(wanted: str | os.PathLike[str]) -> Path:
     raise InputError(f"There is no experiment {str(path)!r}.{hint}")
 
 
-def _plain(value: Any) -> Any:
-    """What a notebook may hold, as what TOML could."""
+def _plain(value: Any, functions: dict[str, Callable[..., Any]]) -> Any:
+    """What a notebook may hold, as what TOML could. A function goes by its name."""
     if isinstance(value, Mapping):
-        return {key: _plain(each) for key, each in value.items()}
+        return {_plain(key, functions): _plain(each, functions) for key, each in value.items()}
     if isinstance(value, list | tuple):
-        return [_plain(each) for each in value]
+        return [_plain(each, functions) for each in value]
     if callable(value):
-        raise InputError("Save your algorithm in a file, and name it as 'mine.py:improve'.")
+        name = getattr(value, "__name__", repr(value))
+        if getattr(value, "__module__", None) == "mebp":
+            return name
+        try:
+            if functions.setdefault(own_name(name), value) is not value:
+                raise ValueError(f"two of them are called {name}.")
+        except ValueError as error:
+            raise InputError(f"A function's rows carry its name, but {error}") from None
+        return name
     if isinstance(value, os.PathLike):
         return os.fspath(value)
     return value.tolist() if hasattr(value, "tolist") else value
@@ -108,9 +119,11 @@ def _validate(table: dict[str, Any], origin: str) -> Experiment:
         return Experiment.model_validate(table)
     except ValidationError as errors:
         error = errors.errors()[0]
-    if error["type"] == "missing":
+    if error["type"] == "missing" and error["loc"] == ("instances",):
         raise InputError(f"{origin}: add an [[instances]] block, with nodes or files.")
-    if error["type"] in _EXPECTED:
+    if error["type"] == "missing":
+        problem = "it is missing."
+    elif error["type"] in _EXPECTED:
         expected = _EXPECTED[error["type"]].format(**error.get("ctx", {}))
         problem = f"it must be {expected}, not {error['input']!r:.60}."
     else:
@@ -120,7 +133,7 @@ def _validate(table: dict[str, Any], origin: str) -> Experiment:
 
 def _place(path: tuple[int | str, ...]) -> str:
     """Such as ', [[instances]] block 2, nodes'."""
-    parts = [part for part in path if isinstance(part, str)]
+    parts = [part for part in path if isinstance(part, str) and part != "[key]"]
     if len(path) > 1 and path[0] == "instances":
         parts[0] = f"[[instances]] block {int(path[1]) + 1}"
     return "".join(f", {part}" for part in parts)

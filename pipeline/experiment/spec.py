@@ -1,8 +1,10 @@
 """What an experiment file may say."""
 
+import json
 import math
 import re
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import fields
 from typing import Annotated, Any, Self, TypeVar
 
@@ -17,6 +19,7 @@ from pydantic import (
     model_validator,
 )
 
+from mebp.algorithms.catalogue import BUILT_INS
 from mebp.errors import suggest
 from mebp.files.options import ReadOptions
 from mebp.limits import MAX_INSTANCES, MAX_SEED
@@ -143,6 +146,34 @@ def _folder_name(name: str) -> str:
     return name
 
 
+def own_name(name: str) -> str:
+    if not name.isidentifier() or name.lower() in BUILT_INS:
+        raise ValueError(f"{name!r} must be a plain name such as ants, and not a built-in's.")
+    return name
+
+
+def _bytes(size: object) -> int:
+    from dask.utils import parse_bytes
+
+    with suppress(ValueError, OverflowError):
+        if isinstance(size, int | float | str) and (amount := parse_bytes(size)) >= 10**6:
+            return amount
+    raise ValueError(f'it must be a size such as "2GB", of at least 1MB, not {size!r}.')
+
+
+def _words(command: object) -> object:
+    if isinstance(command, str) and " " in command:
+        raise ValueError(f"list its words, for no shell does: {json.dumps(command.split())}")
+    return [str(word) if type(word) in (int, float) else word for word in _listed(command)]
+
+
+class Command(_Table):
+    """A `[programs.NAME]` table."""
+
+    command: Annotated[list[str], BeforeValidator(_words)]
+    start: bool = False
+
+
 class Experiment(_Table):
     name: Annotated[str, AfterValidator(_folder_name)] = "experiment"
     seed: Annotated[Whole, Field(ge=0, le=MAX_SEED)] = 1
@@ -150,12 +181,19 @@ class Experiment(_Table):
     parameters: dict[str, dict[str, Axis[Annotated[Any, PlainValidator(parameter)]]]] = {}
     timeout: Annotated[Real, Field(gt=0)] | None = None
     margin: Annotated[Real, Field(gt=0)] = 0.1
+    repeats: Annotated[Whole, Field(ge=1, le=10_000)] = 1
+    budget: Axis[Annotated[Real, Field(gt=0)]] = Field([])
+    memory: Annotated[int, BeforeValidator(_bytes)] | None = None
+    threads: Annotated[Whole, Field(ge=1, le=1024)] = 1
+    isolate: bool | None = None
+    programs: dict[Annotated[str, AfterValidator(own_name)], Command] = Field({})
+    include: dict[str, Axis[str]] = Field({})
     instances: Axis[Block]
 
 
 def _advice(key: str, table: type[BaseModel]) -> str:
     if key in Experiment.model_fields:
-        return " It belongs at the top of the file, above the first [[instances]]."
+        return " It belongs at the top of the file, above the first line in brackets."
     if key in Block.model_fields:
         return " It belongs under an [[instances]] line."
     return suggest(key, table.model_fields)

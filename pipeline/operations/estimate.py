@@ -3,6 +3,7 @@
 import os
 from collections import defaultdict
 from dataclasses import dataclass, replace
+from functools import partial
 from math import inf
 from pathlib import Path
 from time import monotonic
@@ -10,16 +11,18 @@ from time import monotonic
 import numpy as np
 
 from pipeline.experiment.loading import ExperimentLike
-from pipeline.plan.algorithms import Algorithm, Step
+from pipeline.plan.algorithms import is_current
 from pipeline.plan.missing import missing
 from pipeline.plan.plan import Plan, make_plan
-from pipeline.plan.work import Batch, Setup, Task
+from pipeline.plan.steps import Algorithm, Step
+from pipeline.plan.work import Batch, Task
 from pipeline.store.folder import Folder
 from pipeline.store.inventory import take_inventory
 from pipeline.worker.sandbox import Sandbox
 
 #: What a row of results takes on disk: a little over what `benchmarks/scale.py` measures.
 ROW_BYTES = 18
+_TRACE_BYTES, _NODE_BYTES = 500, 2  # of a trace, and of each node of a stored tree
 _LARGEST_TRIED = 100_000  # nodes
 _TIMEOUT, _SECONDS_EACH, _SECONDS_IN_ALL = 3.0, 0.1, 10.0
 #: Beyond the largest size tried, time grows as this power of the size. Caches make it above 1.
@@ -33,7 +36,7 @@ class Estimate:
     sizes: dict[tuple[str, int], int]
     """The number of instances of each layout and size."""
     readings: list[str]
-    """How each network file was read."""
+    """How each network file was read, and any warnings."""
     instances: int
     instances_done: int
     rows: int
@@ -50,7 +53,7 @@ def estimate(experiment: ExperimentLike, out: str | os.PathLike[str] | None = No
     """What `run` has left to do with the same arguments. This writes nothing."""
     plan = make_plan(experiment)
     folder = Folder.for_experiment(plan.experiment.name, out)
-    inventory = take_inventory(folder, plan.algorithms)
+    inventory = take_inventory(folder, partial(is_current, algorithms=plan.algorithms))
     batches = missing(plan, inventory.done)
     seconds, is_lower_bound = _calibrate(plan, batches) if batches else (0.0, False)
     rows_left = sum(batch.rows for batch in batches)
@@ -62,7 +65,7 @@ def estimate(experiment: ExperimentLike, out: str | os.PathLike[str] | None = No
         folder=folder.path,
         algorithms=[algorithm.name for algorithm in plan.algorithms],
         sizes=dict(sizes),
-        readings=plan.readings,
+        readings=[*plan.readings, *plan.warnings],
         instances=plan.instances,
         instances_done=plan.instances - _instances_in(batches),
         rows=plan.rows,
@@ -71,13 +74,21 @@ def estimate(experiment: ExperimentLike, out: str | os.PathLike[str] | None = No
         damaged_files=[damage.path for damage in inventory.damaged],
         core_hours=seconds / 3600,
         is_lower_bound=is_lower_bound,
-        disk_bytes=ROW_BYTES * rows_left + sum(len(network.to_bytes()) for network in new),
+        disk_bytes=sum(_bytes(plan, batch) for batch in batches)
+        + sum(len(network.to_bytes()) for network in new),
     )
+
+
+def _bytes(plan: Plan, batch: Batch) -> int:
+    algorithms = (plan.algorithms[number] for number in batch.algorithms)
+    kept = sum(bool(each.budget) or any(step.program for step in each.steps) for each in algorithms)
+    details = _TRACE_BYTES + _NODE_BYTES * batch.series.nodes
+    return ROW_BYTES * batch.rows + kept * details * len(batch.replicates)
 
 
 def _instances_in(batches: list[Batch]) -> int:
     instances, reached = 0, defaultdict[str, int](int)
-    for series, replicates, _ in sorted(batches, key=lambda batch: batch.replicates.start):
+    for series, replicates, *_ in sorted(batches, key=lambda batch: batch.replicates.start):
         instances += len(range(max(replicates.start, reached[series.id]), replicates.stop))
         reached[series.id] = max(replicates.stop, reached[series.id])
     return instances
@@ -91,14 +102,17 @@ def _calibrate(plan: Plan, batches: list[Batch]) -> tuple[float, bool]:
     timed: dict[tuple[str, ...], list[tuple[float, float]]] = defaultdict(list)
     total, is_lower_bound = 0.0, False
     hurried = [Algorithm((Step(a.steps[0].name),)) if a.is_exact else a for a in plan.algorithms]
-    setup = Setup(hurried, min(plan.experiment.timeout or inf, _TIMEOUT))
+    timeout = min(plan.setup.timeout or inf, _TIMEOUT)
+    setup = plan.setup._replace(algorithms=hurried, timeout=timeout)
     with Sandbox(setup) as sandbox:
         sandbox.wait_until_ready()
         deadline = monotonic() + _SECONDS_IN_ALL
         for kind in sorted(kinds.values(), key=lambda kind: -_count(kind) * kind[0].series.size):
-            series, _, numbers = kind[0]
+            series, _, numbers, _ = kind[0]
             algorithms = tuple(step.name for n in numbers for step in plan.algorithms[n].steps)
-            if monotonic() < deadline or not timed[algorithms]:
+            if budget := sum(plan.algorithms[n].budget for n in numbers):
+                size, seconds = series.size, budget
+            elif monotonic() < deadline or not timed[algorithms]:
                 size, seconds, is_cut_short = _time(sandbox, plan, kind[0])
                 timed[algorithms].append((size, seconds))
                 is_lower_bound |= is_cut_short

@@ -1,8 +1,8 @@
 """Uniting result folders."""
 
 import os
-from collections.abc import Iterable
-from contextlib import ExitStack
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,22 +10,25 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
 from mebp.errors import InputError
+from mebp.tables.columns import COUNTERS
 from mebp.tables.schema import FAILURES, PLANNED, RESULTS, RUNS
 from mebp.wording import count
 from pipeline.signals import interruptible
 from pipeline.store.atomic import write_table
-from pipeline.store.database import connect, frugal, relations_of
-from pipeline.store.folder import Folder
+from pipeline.store.database import ROW_KEY, connect, frugal, relations_of
+from pipeline.store.folder import DETAILS, Folder
+from pipeline.store.inputs import damaged_inputs
+from pipeline.store.inventory import Inventory
 from pipeline.store.parts import PART_ROWS, PartWriter
+from pipeline.store.repairing import make_ready
 
-# Timings differ from run to run, and so may the solver's trees where time ran out.
-_CONFLICTS = """
+# Timings differ from run to run, and so may the trees that depend on them.
+_CONFLICTS = f"""
     SELECT instance_id, algorithm, count(*) OVER (), min(origin), max(origin)
-    FROM results WHERE proven IS NOT FALSE
-    GROUP BY instance_id, algorithm
+    FROM results ANTI JOIN trees USING (origin, {ROW_KEY}) WHERE proven IS NOT FALSE
+    GROUP BY {ROW_KEY}
     HAVING max(total_power) - min(total_power) > 1e-9 * max(total_power)
-        OR min(arc_exchanges) < max(arc_exchanges)
-        OR min(node_checks) < max(node_checks) OR min(rounds) < max(rounds)
+        OR {" OR ".join(f"min({name}) < max({name})" for name in COUNTERS)}
     ORDER BY ALL LIMIT 1
 """
 _VERSIONS = """
@@ -37,14 +40,18 @@ _OUTDONE = """
     SELECT instance_id FROM results WHERE proven IS NOT NULL GROUP BY instance_id, algorithm
     HAVING bool_or(origin = 0 AND NOT proven) AND bool_or(proven) LIMIT 1
 """
-_NEW_RESULTS = """
-    SELECT * EXCLUDE origin FROM results
+_NEW_RESULTS = f"""
+    CREATE VIEW new AS FROM results
     QUALIFY origin > 0 AND 1 = row_number() OVER (
-        PARTITION BY instance_id, algorithm
+        PARTITION BY {ROW_KEY}
         ORDER BY origin > 0, proven IS FALSE, CASE WHEN NOT proven THEN total_power END, origin
-    )
-    ORDER BY series_id, replicate, algorithm  -- long stretches keep the next run's inventory small
+    );
+    CREATE TABLE detailed AS
+    {" UNION ".join(f"SELECT DISTINCT origin, {ROW_KEY} FROM {name}" for name in DETAILS)}
 """
+_ORDER = 'series_id, "repeat", replicate, algorithm'  # long stretches keep inventories small
+#: Rows with their trees are copied so many nodes at a time.
+_NODES_AT_ONCE = 5_000_000
 _NEW_FAILURES = """
     SELECT * EXCLUDE origin FROM failure_log WHERE origin > 0
     EXCEPT SELECT * EXCLUDE origin FROM failure_log WHERE origin = 0
@@ -52,7 +59,7 @@ _NEW_FAILURES = """
 _PLANNED = """
     SELECT * EXCLUDE origin FROM planned
     QUALIFY 1 = row_number() OVER (
-        PARTITION BY series_id, algorithm ORDER BY instances DESC, origin
+        PARTITION BY series_id, algorithm ORDER BY instances * repeats DESC, origin
     )
     ORDER BY ALL
 """
@@ -84,35 +91,40 @@ def merge(folders: Iterable[str | os.PathLike[str]], out: str | os.PathLike[str]
     with interruptible(), ExitStack() as stack:
         if existed := target.exists:
             stack.enter_context(target.locked())
-        db = stack.enter_context(connect())
-        stack.enter_context(frugal(db))
-        _unite(db, [target, *sources])
-        _refuse_conflicts(db, [target, *sources])
+        manifest = (target if existed else given[0]).read_manifest()
+        for damage in (damage for source in sources for damage in damaged_inputs(source)):
+            raise damage
+        with _united([target, *sources]) as db:
+            _refuse_conflicts(db, [target, *sources])
         if not existed:
             stack.enter_context(target.locked())
             if target.exists:
                 raise InputError(f"Another run has just written to {out}. Merge again.")
-            target.write_manifest(given[0].read_manifest())
+        make_ready(target, manifest, Inventory())
+        db = stack.enter_context(_united([target, *sources]))  # afresh, as files may have changed
         for source in sources:
             for path in [*source.networks.glob("[!.]*"), *source.plugins.glob("[!.]*")]:
                 if not (copy := target.path / path.relative_to(source.path)).exists():
                     target.keep(copy, path.read_bytes())
         for path, sql, schema in ((target.plan, _PLANNED, PLANNED), (target.runs, _RUNS, RUNS)):
-            write_table(path, db.sql(sql).to_arrow_table().cast(schema))
+            write_table(path, _fetch(db, sql, schema))
         [(offered,)] = db.sql("SELECT count(*) FROM results WHERE origin > 0").fetchall()
-        _append(db, _NEW_FAILURES, target.failures, FAILURES)
-        added = _append(db, _NEW_RESULTS, target.results, RESULTS)
+        _append(db, _NEW_FAILURES, PartWriter(target.failures, FAILURES), FAILURES)
+        added = _append_results(db, target)
     return Merge(target.path, added, offered - added)
 
 
-def _unite(db: DuckDBPyConnection, folders: list[Folder]) -> None:
-    """Make each table a view over all the folders, with a column for the folder's number."""
-    for origin, folder in enumerate(folders):
-        for name, relation in relations_of(db, folder).items():
-            relation.project(f"*, {origin} AS origin").create_view(f"{name}_{origin}")
-    for name in ("results", "failure_log", "planned", "runs"):
-        views = " UNION ALL ".join(f"FROM {name}_{origin}" for origin in range(len(folders)))
-        db.execute(f"CREATE VIEW {name} AS {views}")
+@contextmanager
+def _united(folders: list[Folder]) -> Iterator[DuckDBPyConnection]:
+    """Each table as a view over all the folders, with a column for the folder's number."""
+    with connect() as db, frugal(db):
+        for origin, folder in enumerate(folders):
+            for name, relation in relations_of(db, folder).items():
+                relation.project(f"*, {origin} AS origin").create_view(f"{name}_{origin}")
+        for name in folders[0].tables():
+            views = " UNION ALL ".join(f"FROM {name}_{origin}" for origin in range(len(folders)))
+            db.execute(f"CREATE VIEW {name} AS {views}")
+        yield db
 
 
 def _refuse_conflicts(db: DuckDBPyConnection, folders: list[Folder]) -> None:
@@ -133,8 +145,37 @@ def _refuse_conflicts(db: DuckDBPyConnection, folders: list[Folder]) -> None:
         )
 
 
-def _append(db: DuckDBPyConnection, sql: str, folder: Path, schema: pa.Schema) -> int:
-    writer, rows = PartWriter(folder, schema), 0
+def _append_results(db: DuckDBPyConnection, target: Folder) -> int:
+    writer, same_row = PartWriter(target.results, RESULTS, target.details), f"(origin, {ROW_KEY})"
+    db.execute(_NEW_RESULTS)
+    pieces: list[tuple[int]] = []
+    if db.sql("FROM detailed LIMIT 1").fetchall():
+        db.execute(f"""
+            CREATE TABLE pieces AS
+            SELECT *, (sum(nodes + 200) OVER (ORDER BY {_ORDER}) // {_NODES_AT_ONCE})::INT AS piece
+            FROM new SEMI JOIN detailed USING {same_row}
+        """)
+        pieces = db.sql("SELECT DISTINCT piece FROM pieces ORDER BY 1").fetchall()
+    plain = f"SELECT * EXCLUDE origin FROM new ANTI JOIN detailed USING {same_row}"
+    added = _append(db, f"{plain} ORDER BY {_ORDER}", writer, RESULTS)
+    for (number,) in pieces:
+        piece = f"(FROM pieces WHERE piece = {number})"
+        rows = _fetch(db, f"FROM {piece} ORDER BY {_ORDER}", RESULTS)
+        details = {
+            place: _fetch(db, f"FROM {place.name} SEMI JOIN {piece} USING {same_row}", schema)
+            for place, schema in target.details.items()
+        }
+        writer.append(rows, details)
+        added += len(rows)
+    return added
+
+
+def _fetch(db: DuckDBPyConnection, sql: str, schema: pa.Schema) -> pa.Table:
+    return db.sql(sql).to_arrow_table().select(schema.names).cast(schema)
+
+
+def _append(db: DuckDBPyConnection, sql: str, writer: PartWriter, schema: pa.Schema) -> int:
+    rows = 0
     for batch in db.sql(sql).to_arrow_reader(PART_ROWS):
         writer.append(pa.Table.from_batches([batch]).cast(schema))
         rows += len(batch)

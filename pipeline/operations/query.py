@@ -20,7 +20,7 @@ _READING = ("SELECT", "EXPLAIN", "MULTI")  # the last is how a PIVOT is parsed
 
 
 def query(folder: str | os.PathLike[str], sql: str) -> pd.DataFrame:
-    """Answer a query in DuckDB's SQL over `results`, `failures`, `planned` and `runs`."""
+    """Answer a query in DuckDB's SQL over the folder's tables, such as `results`."""
     with answer(folder, sql) as relation:
         return relation.df()
 
@@ -37,6 +37,6 @@ def answer(folder: str | os.PathLike[str], sql: str) -> Iterator[duckdb.DuckDBPy
     except duckdb.InterruptException:
         raise KeyboardInterrupt from None
     except duckdb.Error as error:
-        tables = "\nThe tables are results, failures, planned and runs."
+        tables = "\nThe tables are results, traces, metrics, trees, failures, planned and runs."
         hint = tables if "Table with name" in str(error) else ""
         raise InputError(f"The query failed. {error}{hint}") from None

@@ -2,7 +2,8 @@
 
 import os
 from dataclasses import replace
-from pathlib import Path
+from html import escape
+from pathlib import Path, PosixPath
 
 from duckdb import DuckDBPyConnection
 
@@ -11,10 +12,25 @@ from mebp.errors import InputError
 from pipeline.plan.series import Series
 from pipeline.store.database import frugal, open_database
 from pipeline.store.folder import Folder
+from pipeline.store.inputs import read_network
 from reports.report import Example, write_report
 
 _EXAMPLE_NODES, _EXAMPLE_TRIES = 30, 10
 _LARGEST_STORED_EXAMPLE = 300
+_WITHIN_FRAME = '<head><base href="about:srcdoc">'  # or links would lead to the notebook's page
+
+
+class Written(PosixPath):
+    """A path that a notebook shows as the page or the picture that it is."""
+
+    def _repr_html_(self) -> str | None:
+        if self.suffix != ".html":
+            return None
+        page = escape(self.read_text(encoding="utf-8").replace("<head>", _WITHIN_FRAME, 1))
+        return f'<iframe srcdoc="{page}" sandbox style="width: 100%; height: 700px"></iframe>'
+
+    def _repr_png_(self) -> bytes | None:
+        return self.read_bytes() if self.suffix == ".png" else None
 
 
 def report(
@@ -37,9 +53,10 @@ def report(
         _refuse_foreign(target)
     with open_database(stored, where=where, planned=planned) as db, frugal(db):
         example = _example(stored, db)
-        return write_report(
+        written = write_report(
             db, target, title=name, margin=margin, where=where, figure=figure, example=example
         )
+    return Written(written)
 
 
 def _refuse_foreign(out: Path) -> None:
@@ -64,7 +81,7 @@ def _example(folder: Folder, db: DuckDBPyConnection) -> Example | None:
     for row in smallest.to_arrow_table().to_pylist():
         series = Series.of(row)
         if series.network_id:
-            instance = series.instance(0, folder.read_network(series.network_id))
+            instance = series.instance(0, read_network(folder, series.network_id))
             return _before_and_after(instance, f"The network {series.network}")
         small = replace(series, nodes=min(series.nodes, _EXAMPLE_NODES))
         what = (

@@ -7,29 +7,24 @@ from itertools import pairwise
 from pipeline.plan.plan import Plan
 from pipeline.plan.work import Batch
 
-#: The stored replicates of each (series id, algorithm), as ranges that do not overlap.
-Done = Mapping[tuple[str, str], list[range]]
+#: The stored replicates of each (series id, algorithm, repeat), as ranges that do not overlap.
+Done = Mapping[tuple[str, str, int], list[range]]
 
 
 def missing(plan: Plan, done: Done) -> list[Batch]:
     """Batches of any length that hold each missing row once, the largest networks first."""
-    groups = _groups(plan)
+    groups = plan.setup.groups()
     batches = [
-        Batch(series, replicates, algorithms)
+        Batch(series, replicates, algorithms, repeat)
         for series in plan.series.values()
         for group in groups
+        for repeat in range(plan.repeats(plan.algorithms[group[0]]))
         for replicates, algorithms in _gaps(
             plan.counts[series.id],
-            {a: done.get((series.id, plan.algorithms[a].name), []) for a in group},
+            {a: done.get((series.id, plan.algorithms[a].name, repeat), []) for a in group},
         )
     ]
     return sorted(batches, key=lambda batch: -batch.series.size)
-
-
-def _groups(plan: Plan) -> list[list[int]]:
-    """The heuristics share an instance's preparation. One that may take hours holds up no other."""
-    slow = [n for n, each in enumerate(plan.algorithms) if each.is_exact or each.is_users]
-    return [sorted(set(range(len(plan.algorithms))) - set(slow)), *([n] for n in slow)]
 
 
 def _gaps(count: int, done: dict[int, list[range]]) -> Iterator[tuple[range, tuple[int, ...]]]:

@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import cache, partial
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -15,10 +14,12 @@ from mebp.limits import MAX_INSTANCES, MAX_PAIRS, MAX_SERIES
 from mebp.problem.axes import LAYOUTS
 from pipeline.experiment.loading import ExperimentLike, load
 from pipeline.experiment.spec import Block, Experiment
-from pipeline.plan.algorithms import Algorithm, resolve
-from pipeline.plan.code import gather
+from pipeline.plan.algorithms import resolve
 from pipeline.plan.files import file_series
 from pipeline.plan.series import Series
+from pipeline.plan.sources import Sources
+from pipeline.plan.steps import Algorithm
+from pipeline.plan.work import Setup
 
 
 @dataclass
@@ -35,7 +36,28 @@ class Plan:
 
     @property
     def rows(self) -> int:
-        return self.instances * len(self.algorithms)
+        return self.instances * sum(map(self.repeats, self.algorithms))
+
+    @property
+    def setup(self) -> Setup:
+        e = self.experiment
+        return Setup(self.algorithms, e.timeout, e.memory, e.threads, e.isolate, bool(e.budget))
+
+    def repeats(self, algorithm: Algorithm) -> int:
+        return self.experiment.repeats if algorithm.is_random else 1
+
+    @property
+    def warnings(self) -> Iterator[str]:
+        """Of what an algorithm may depend on without our noticing a change."""
+        steps = {step.place: step for each in self.algorithms for step in each.steps}
+        for place, step in steps.items():
+            if step.code and step.program and not step.code.files:
+                yield f"No file of {place} is beside the experiment, so a rebuild goes unnoticed."
+            elif step.code and (unlisted := step.code.unlisted_files()):
+                yield (
+                    f"{place} names {unlisted[0]}, which is neither sent to workers nor part of "
+                    "its version. If it is an input, list it under [include]."
+                )
 
     @property
     def readings(self) -> list[str]:
@@ -61,16 +83,22 @@ class Plan:
         self.instances += more
         _limit(self.instances, MAX_INSTANCES, "instances")
         _limit(len(self.series), MAX_SERIES, "combinations of axes")
-        _limit(len(self.series) * len(self.algorithms), MAX_PAIRS, "combinations times algorithms")
+        _limit(
+            len(self.series) * self.rows // self.instances,
+            MAX_PAIRS,
+            "combinations times algorithms",
+        )
 
 
 def make_plan(wanted: ExperimentLike) -> Plan:
     """Read and check the experiment and all that it names."""
-    experiment, origin, text, home = load(wanted)
+    experiment, origin, text, home, functions = load(wanted)
     with _located(f"{origin}, algorithms"):
-        code_at = cache(partial(gather, home=home))
-        algorithms = resolve(experiment.algorithms, code_at, experiment.parameters)
-    plan = Plan(experiment, text, algorithms)
+        sources = Sources(home, experiment.programs, functions, experiment.include)
+        names, grids = experiment.algorithms, experiment.parameters
+        plan = Plan(experiment, text, resolve(names, sources.step, grids, experiment.budget))
+        sources.require_used([step for each in plan.algorithms for step in each.steps])
+        plan.setup.check()
     for number, block in enumerate(experiment.instances, start=1):
         with _located(f"{origin}, [[instances]] block {number}"):
             plan.add_block(block, home)

@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from math import inf
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from mebp.arrays import Ints
+from mebp.errors import InputError
 from mebp.tables.columns import MEASURES
-from pipeline.plan.algorithms import Algorithm
 from pipeline.plan.series import Series
+from pipeline.plan.steps import Algorithm
 
 if TYPE_CHECKING:
     from mebp import Solution
@@ -34,6 +37,11 @@ class Setup(NamedTuple):
 
     algorithms: list[Algorithm]
     timeout: float | None = None
+    memory: int | None = None
+    threads: int = 1
+    isolate: bool | None = None
+    """Is each of a user's trials in a process of its own? None: if it is seen to keep state."""
+    has_budget: bool = False
 
     @property
     def built_ins(self) -> set[str]:
@@ -42,7 +50,23 @@ class Setup(NamedTuple):
     def limit(self, algorithm: Algorithm) -> float:
         if algorithm.time_limit:
             return algorithm.time_limit / SOLVERS_SHARE
-        return self.timeout or (USERS_TIMEOUT if algorithm.is_users else float("inf"))
+        return self.timeout or (USERS_TIMEOUT + algorithm.budget if algorithm.codes else inf)
+
+    def groups(self) -> list[tuple[int, ...]]:
+        """The plain heuristics share an instance's preparation. No slow one holds up another."""
+        slow = [n for n, each in enumerate(self.algorithms) if each.is_exact or each.is_random]
+        plain = tuple(n for n in range(len(self.algorithms)) if n not in slow)
+        return [plain, *((n,) for n in slow)]
+
+    def check(self) -> None:
+        if self.timeout is not None and not 0 < self.timeout < inf:
+            raise InputError(f"The timeout is a number of seconds above 0, not {self.timeout:g}.")
+        for each in self.algorithms:
+            if self.timeout and each.budget >= self.timeout:
+                raise InputError(
+                    f"{each.name} would always pass the timeout of {self.timeout:g} s. "
+                    "A budget is a normal end and a timeout a failure, so make the timeout longer."
+                )
 
 
 class Batch(NamedTuple):
@@ -51,6 +75,7 @@ class Batch(NamedTuple):
     series: Series
     replicates: range
     algorithms: tuple[int, ...]
+    repeat: int = 0
 
     @property
     def rows(self) -> int:
@@ -72,6 +97,15 @@ class Trial(NamedTuple):
 class Failure(NamedTuple):
     cause: str
     message: str
+    traceback: str = ""
+
+
+class Details(NamedTuple):
+    """What a row has beside its columns."""
+
+    trace: Sequence[tuple[float, float]]
+    metrics: Mapping[str, float]
+    parent: Ints | None
 
 
 class Task(NamedTuple):
@@ -82,11 +116,6 @@ class Task(NamedTuple):
     """No instance is begun after this long, so that finished work soon reaches the disk."""
     keep_trees: bool = False
 
-    def instances(self) -> Iterator[tuple[int, int]]:
-        for number, batch in enumerate(self.batches):
-            for replicate in batch.replicates:
-                yield number, replicate
-
 
 @dataclass
 class Outcome:
@@ -96,6 +125,9 @@ class Outcome:
     seconds: float = 0.0
     values: NDArray[np.void] = field(default_factory=lambda: np.empty(0, ROW))
     failures: dict[Trial, Failure] = field(default_factory=dict)
+    details: dict[Trial, Details] = field(default_factory=dict)
+    notes: set[str] = field(default_factory=set)
+    """What the user should be told, once."""
     encoded: tuple[bytes, int] = (b"", 0)
     """In place of `values`, a finished Parquet file and the number of its rows."""
     trees: dict[int, tuple[Solution, float]] = field(default_factory=dict)
@@ -105,12 +137,16 @@ class Outcome:
     def rows(self) -> int:
         return len(self.values) + self.encoded[1]
 
-    def extend(self, other: Outcome) -> None:
-        self.instances += other.instances
-        self.seconds += other.seconds
-        self.values = np.concatenate([self.values, other.values])
-        self.failures |= other.failures
-        self.trees |= other.trees
+    @classmethod
+    def of(cls, pieces: list[Outcome]) -> Outcome:
+        whole = cls(values=np.concatenate([np.empty(0, ROW), *(each.values for each in pieces)]))
+        for piece in pieces:
+            whole.instances += piece.instances
+            whole.failures |= piece.failures
+            whole.details |= piece.details
+            whole.notes |= piece.notes
+            whole.trees |= piece.trees
+        return whole
 
 
 #: A task's batches, and what became of them.

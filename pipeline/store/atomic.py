@@ -8,6 +8,8 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from pipeline.store.checksums import with_checksum
+
 #: Unfinished files. It takes the dot for pyarrow to ignore them, and the suffix for DuckDB.
 UNFINISHED = ".*.tmp"
 
@@ -55,7 +57,9 @@ def as_parquet(table: pa.Table) -> bytes:
         write_statistics=["series_id", "nodes", "replicate"],  # for the others they skip nothing
         row_group_size=150_000,
     )
-    return bytes(sink.getvalue())
+    data = bytes(sink.getvalue())
+    footer = len(data) - 8 - int.from_bytes(data[-8:-4], "little")
+    return with_checksum(data[:footer], data[footer:])  # readers pass over what lies between
 
 
 def _sync(path: Path) -> None:

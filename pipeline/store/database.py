@@ -1,34 +1,36 @@
-"""A result folder as DuckDB tables: `results`, `failures`, `planned` and `runs`."""
+"""A result folder as DuckDB tables."""
 
 import glob
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from math import inf
 from pathlib import Path
+from uuid import uuid4
 
 import duckdb
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
 from mebp.errors import InputError
-from mebp.tables.schema import FAILURES, PLANNED, RESULTS, RUNS
+from mebp.tables.columns import KEY
 from pipeline.signals import on_signal
-from pipeline.store.folder import Folder
-from pipeline.store.parts import DamagedFile, parts_of, read_table
+from pipeline.store.atomic import as_parquet
+from pipeline.store.checksums import DamagedFile
+from pipeline.store.folder import DETAILS, Folder
+from pipeline.store.reading import is_as_written_today, read_table
 
-#: DuckDB ignores Parquet's checksums. Up to this size, reading twice is cheap enough.
-VERIFIED_BYTES = 2**28
+#: What a row is known by, as SQL columns.
+ROW_KEY = ", ".join(f'"{name}"' for name in KEY)
 
 _IS_ASKED = """
     ON asked.series_id = stored.series_id AND asked.algorithm = stored.algorithm
-    AND stored.replicate < asked.instances
+    AND stored.replicate < asked.instances AND stored."repeat" < asked.repeats
 """
 # A failure counts while its work is still asked for and has not since succeeded.
 _OUTSTANDING = f"""
     SELECT stored.* FROM failure_log AS stored SEMI JOIN planned AS asked {_IS_ASKED}
-    ANTI JOIN results USING (instance_id, algorithm)
-    QUALIFY row_number() OVER (PARTITION BY instance_id, algorithm ORDER BY run_id DESC) = 1
+    ANTI JOIN results USING ({ROW_KEY})
+    QUALIFY row_number() OVER (PARTITION BY {ROW_KEY} ORDER BY run_id DESC) = 1
 """
 
 
@@ -71,59 +73,38 @@ def open_database(
     `planned` leaves out results that the last experiment did not ask for.
     """
     with connect() as db:
-        relations = relations_of(db, folder, damaged, VERIFIED_BYTES if damaged is None else inf)
+        relations = relations_of(db, folder, damaged)
         if planned:
             relations["results"].create_view("stored")
             relations["planned"].create_view("asked")
             relations["results"] = db.sql(f"FROM stored SEMI JOIN asked {_IS_ASKED}")
         for name, relation in relations.items():
-            relation.create_view(f"all_{name}" if where else name)
+            relation.create_view(f"all_{name}" if where or name in DETAILS else name)
         if where:
             _narrow(db, where)
         db.execute(f"CREATE VIEW failures AS {_OUTSTANDING}")
-        try:
-            yield db
-        except (duckdb.ParserException, duckdb.BinderException, duckdb.CatalogException):
-            raise
-        except duckdb.Error:
-            for path in parts_of(folder.results):
-                read_table(path, RESULTS)  # if a file is at fault, say so
-            raise
+        for name in DETAILS:  # a kill may have come between their write and that of their rows
+            db.execute(f"CREATE VIEW {name} AS FROM all_{name} SEMI JOIN results USING ({ROW_KEY})")
+        yield db
 
 
 def relations_of(
-    db: DuckDBPyConnection,
-    folder: Folder,
-    damaged: list[DamagedFile] | None = None,
-    verified_bytes: float = inf,
+    db: DuckDBPyConnection, folder: Folder, damaged: list[DamagedFile] | None = None
 ) -> dict[str, duckdb.DuckDBPyRelation]:
-    files = {
-        "results": (parts_of(folder.results), RESULTS),
-        "failure_log": (parts_of(folder.failures), FAILURES),
-        "planned": ([folder.plan] if folder.plan.exists() else [], PLANNED),
-        "runs": ([folder.runs] if folder.runs.exists() else [], RUNS),
-    }
-    return {name: _relation(db, *files[name], damaged, verified_bytes) for name in files}
+    return {name: _relation(db, *stored, damaged) for name, stored in folder.tables().items()}
 
 
 def _relation(
-    db: DuckDBPyConnection,
-    paths: list[Path],
-    schema: pa.Schema,
-    damaged: list[DamagedFile] | None,
-    verified_bytes: float,
+    db: DuckDBPyConnection, paths: list[Path], schema: pa.Schema, damaged: list[DamagedFile] | None
 ) -> duckdb.DuckDBPyRelation:
     """The last file is held in memory, as a run may replace it between two of DuckDB's reads."""
-    verify = sum(path.stat().st_size for path in paths) <= verified_bytes
     last, others = schema.empty_table(), []
     for path in paths:
         try:
             if path == paths[-1]:
                 last = read_table(path, schema)
-                continue
-            if verify:
-                read_table(path, schema)
-            others.append(glob.escape(str(path.resolve())))
+            else:
+                others.append(glob.escape(str(_trusted(db, path, schema))))
         except DamagedFile as damage:
             if damaged is None:
                 raise
@@ -131,15 +112,17 @@ def _relation(
     relation = db.from_arrow(last)
     if not others:
         return relation
-    typed = zip(relation.columns, relation.types, strict=True)
-    columns = ", ".join(f'"{name}"::{kind} AS "{name}"' for name, kind in typed)
-    try:
-        files = db.read_parquet(others, hive_partitioning=False, union_by_name=True)
-    except duckdb.Error:
-        for path in paths:
-            read_table(path, schema)
-        raise
-    return files.project(columns).union(relation)
+    return db.read_parquet(others, hive_partitioning=False).union(relation)
+
+
+def _trusted(db: DuckDBPyConnection, path: Path, schema: pa.Schema) -> Path:
+    """DuckDB believes a footer's counts and statistics. So it gets a copy of an unchecked file."""
+    if is_as_written_today(path, schema):
+        return path.resolve()
+    [(scratch,)] = db.sql("SELECT current_setting('temp_directory')").fetchall()
+    copy = Path(scratch, f"{uuid4().hex}.parquet")
+    copy.write_bytes(as_parquet(read_table(path, schema)))
+    return copy
 
 
 def _narrow(db: DuckDBPyConnection, where: str) -> None:

@@ -2,10 +2,8 @@
 
 import errno
 import fcntl
-import json
 import math
 import os
-import re
 import shutil
 import socket
 import time
@@ -14,13 +12,19 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple, Self
 
+import pyarrow as pa
+
 from mebp.errors import InputError
-from mebp.files.network import Network
+from mebp.tables.schema import FAILURES, METRICS, PLANNED, RESULTS, RUNS, TRACES, TREES
 from pipeline.store.atomic import UNFINISHED, write_bytes
+from pipeline.store.checksums import DamagedFile, json_with_checksum, verified_json
+from pipeline.store.parts import parts_of
 
 #: Raise this when older versions could misread a folder, and migrate the older formats.
-FORMAT = 1
+FORMAT = 2
 _LOCK_SECONDS = 1.0  # `is_busy` holds the lock for a moment
+#: The tables that say more about some rows of `results`.
+DETAILS = {"traces": TRACES, "metrics": METRICS, "trees": TREES}
 
 
 class Manifest(NamedTuple):
@@ -34,8 +38,9 @@ class Folder:
         self.results, self.failures = self.path / "results", self.path / "failures"
         self.plan, self.runs = self.path / "plan.parquet", self.path / "runs.parquet"
         self.networks, self.plugins = self.path / "networks", self.path / "plugins"
+        self.details = {self.path / name: schema for name, schema in DETAILS.items()}
         self.report = self.path / "report"
-        self._manifest, self._lock = self.path / "mebp.json", self.path / ".lock"
+        self.manifest, self._lock = self.path / "mebp.json", self.path / ".lock"
 
     @classmethod
     def existing(cls, path: str | os.PathLike[str]) -> Self:
@@ -53,7 +58,8 @@ class Folder:
         """A result folder, or a place where one can be made. Nothing is written yet."""
         folder = cls(path)
         if folder.exists:
-            folder.read_manifest()
+            with suppress(DamagedFile):  # which a run repairs
+                folder.read_manifest()
         elif folder.path.exists():
             ours = {folder._lock, *folder.path.glob(".mebp.json.tmp")}
             if not folder.path.is_dir() or set(folder.path.iterdir()) - ours:
@@ -69,41 +75,38 @@ class Folder:
     @property
     def stored(self) -> list[Path]:
         """The places that only a run or a merge may change."""
-        tables = [self.results, self.failures, self.plan, self.runs]
-        return [*tables, self.networks, self.plugins, self._manifest]
+        tables = [self.results, self.failures, *self.details, self.plan, self.runs]
+        return [*tables, self.networks, self.plugins, self.manifest]
+
+    def tables(self) -> dict[str, tuple[list[Path], pa.Schema]]:
+        """Each stored table's files and schema. Results come first, as they are written last."""
+        return {
+            "results": (parts_of(self.results), RESULTS),
+            **{place.name: (parts_of(place), schema) for place, schema in self.details.items()},
+            "failure_log": (parts_of(self.failures), FAILURES),
+            "planned": ([self.plan] if self.plan.exists() else [], PLANNED),
+            "runs": ([self.runs] if self.runs.exists() else [], RUNS),
+        }
 
     @property
     def exists(self) -> bool:
-        return self._manifest.is_file()
+        return self.manifest.is_file()
 
     def read_manifest(self) -> Manifest:
-        try:
-            fields = json.loads(self._manifest.read_bytes())
-            is_newer = fields["format"] > FORMAT
-            if not is_newer and 0 < fields["margin"] < math.inf:
-                return Manifest(str(fields["name"]), fields["margin"])
-        except (ValueError, KeyError, TypeError):
-            is_newer = False
-        if is_newer:
-            raise InputError(
-                f"{self.path} has format version {fields['format']}, which is newer than this "
-                f"mebp's {FORMAT}. Upgrade mebp to open it."
-            )
-        example = json.dumps({"format": FORMAT, "name": "mine", "margin": 0.1})
-        raise InputError(f"{self._manifest} is damaged. It should read like {example}.")
+        match verified_json(self.manifest):
+            case {"format": int(format_)} if format_ > FORMAT:
+                raise InputError(
+                    f"{self.path} has format version {format_}, which is newer than this "
+                    f"mebp's {FORMAT}. Upgrade mebp to open it."
+                )
+            case {"format": int(), "name": name, "margin": int(margin) | float(margin)} if (
+                0 < margin < math.inf
+            ):
+                return Manifest(str(name), margin)
+        raise DamagedFile(self.manifest, "it must have a format, a name and a margin")
 
     def write_manifest(self, manifest: Manifest) -> None:
-        fields = {"format": FORMAT, **manifest._asdict()}
-        write_bytes(self._manifest, f"{json.dumps(fields, indent=2)}\n".encode())
-
-    def read_network(self, digest: str) -> Network:
-        path = self.networks / plain_name(digest)
-        try:
-            if (network := Network.from_bytes(path.read_bytes())).digest == digest:
-                return network
-        except (InputError, FileNotFoundError):
-            pass
-        raise InputError(f"{path} is missing or damaged. Run the experiment again to restore it.")
+        write_bytes(self.manifest, json_with_checksum({"format": FORMAT, **manifest._asdict()}))
 
     def keep(self, path: Path, data: bytes) -> None:
         """Store a file that is named after its content."""
@@ -112,7 +115,7 @@ class Folder:
 
     def unused_path(self, place: str, path: Path) -> Path:
         """Where in the subfolder `place` a file can be set aside."""
-        (self.path / place).mkdir(exist_ok=True)
+        (self.path / place).mkdir(parents=True, exist_ok=True)
         number = len(list((self.path / place).iterdir()))
         while (target := self.path / place / f"{number:04}-{path.name}").exists():
             number += 1
@@ -138,7 +141,7 @@ class Folder:
                 time.sleep(0.05)
             file.truncate(0)
             print(f"process {os.getpid()} on {socket.gethostname()}", file=file, flush=True)
-            for place in (self.results, self.failures, self.networks, self.plugins):
+            for place in filter(Path.is_dir, self.stored):
                 for unfinished in place.glob(UNFINISHED):
                     unfinished.unlink()
             is_new = not self.exists
@@ -153,7 +156,7 @@ class Folder:
         with suppress(OSError):
             for place in (self.networks, self.plugins):
                 shutil.rmtree(place, ignore_errors=True)
-            for file in (self.plan, self._manifest, self._lock):
+            for file in (self.plan, self.manifest, self._lock):
                 file.unlink(missing_ok=True)
             for path in made:
                 path.rmdir()
@@ -164,11 +167,6 @@ class Folder:
             return False
         with self._lock.open() as file:
             return not _try_lock(file.fileno(), fcntl.LOCK_SH)
-
-
-def plain_name(digest: str) -> str:
-    """A digest from a stored table, which must not lead out of the folder."""
-    return re.sub(r"[^0-9a-f]", "_", digest)
 
 
 def _try_lock(descriptor: int, kind: int) -> bool:

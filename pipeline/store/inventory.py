@@ -1,40 +1,39 @@
 """Which rows a folder has, in memory that grows with the series and not with the rows."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
 
-import pyarrow as pa
-import pyarrow.compute as pc
-
 from mebp.errors import InputError
-from mebp.tables.schema import FAILURES, PLANNED, RESULTS, RUNS
-from pipeline.plan.algorithms import Algorithm, current_version
-from pipeline.store.atomic import write_table
+from mebp.tables.schema import RESULTS
+from pipeline.store.checksums import DamagedFile
 from pipeline.store.database import connect, frugal
 from pipeline.store.folder import Folder
-from pipeline.store.parts import DamagedFile, parts_of, read_table
+from pipeline.store.inputs import damaged_inputs
+from pipeline.store.reading import read_table, verify_table
 
 # Within a stretch of consecutive replicates, a replicate minus its rank stays the same.
-_STRETCHES = """
-    SELECT series_id, algorithm, algorithm_version, min(replicate), max(replicate) + 1
+_GROUP = 'series_id, algorithm, "repeat", algorithm_version'
+_STRETCHES = f"""
+    SELECT {_GROUP}, min(replicate), max(replicate) + 1
     FROM (
-        SELECT series_id, algorithm, algorithm_version, replicate, replicate - dense_rank() OVER (
-            PARTITION BY series_id, algorithm, algorithm_version ORDER BY replicate
-        ) AS stretch FROM part
+        SELECT {_GROUP}, replicate,
+               replicate - dense_rank() OVER (PARTITION BY {_GROUP} ORDER BY replicate) AS stretch
+        FROM part
     )
-    GROUP BY series_id, algorithm, algorithm_version, stretch
+    GROUP BY {_GROUP}, stretch
 """
 
 
 @dataclass
 class Inventory:
-    done: dict[tuple[str, str], list[range]] = field(default_factory=dict)
-    """By series id and algorithm."""
+    done: dict[tuple[str, str, int], list[range]] = field(default_factory=dict)
+    """By series id, algorithm and repeat."""
     stale: Counter[tuple[str, str]] = field(default_factory=Counter)
-    """The number of rows of each algorithm and version that is not today's. They are not done."""
+    """The number of rows of each algorithm and version that is not wanted. They are not done."""
     stale_files: set[Path] = field(default_factory=set)
     damaged: list[DamagedFile] = field(default_factory=list)
 
@@ -42,49 +41,44 @@ class Inventory:
     def rows(self) -> int:
         return sum(len(each) for ranges in self.done.values() for each in ranges)
 
-
-def take_inventory(folder: Folder, algorithms: list[Algorithm]) -> Inventory:
-    inventory, current = Inventory(), cache(partial(current_version, algorithms=algorithms))
-    stretches: dict[tuple[str, str], list[tuple[int, int, Path]]] = defaultdict(list)
-    with connect() as db, frugal(db):
-        for path in parts_of(folder.results):
-            try:
-                db.register("part", read_table(path, RESULTS))
-            except DamagedFile as damage:
-                inventory.damaged.append(damage)
-                continue
-            for series_id, algorithm, version, start, stop in db.sql(_STRETCHES).fetchall():
-                if version == current(algorithm, version):
-                    stretches[series_id, algorithm].append((start, stop, path))
-                else:
-                    inventory.stale[algorithm, version] += stop - start
-                    inventory.stale_files.add(path)
-    inventory.done = {key: _united(each) for key, each in stretches.items()}
-    inventory.damaged += _damaged_records(folder)
-    return inventory
-
-
-def set_aside(folder: Folder, inventory: Inventory) -> None:
-    """Move damaged files to `damaged/` and stale rows to `stale/`. Nothing is deleted."""
-    for damage in inventory.damaged:
-        damage.path.rename(folder.unused_path("damaged", damage.path))
-    stale = pa.array(map(" ".join, inventory.stale), pa.string())
-    for path in sorted(inventory.stale_files):
-        part = read_table(path, RESULTS)
-        keys = pc.binary_join_element_wise(part["algorithm"], part["algorithm_version"], " ")
-        is_stale = pc.is_in(keys, stale)
-        write_table(folder.unused_path("stale", path), part.filter(is_stale))
-        write_table(path, part.filter(pc.invert(is_stale)))
-
-
-def _damaged_records(folder: Folder) -> Iterator[DamagedFile]:
-    failures = [(path, FAILURES) for path in parts_of(folder.failures)]
-    for path, schema in (*failures, (folder.plan, PLANNED), (folder.runs, RUNS)):
+    @contextmanager
+    def noting_damage(self) -> Iterator[None]:
         try:
-            if path.exists():
-                read_table(path, schema)
+            yield
         except DamagedFile as damage:
-            yield damage
+            self.damaged.append(damage)
+
+
+def take_inventory(folder: Folder, is_current: Callable[[str, str], bool]) -> Inventory:
+    """`is_current` takes an algorithm's name and a stored version of it."""
+    inventory, is_current, tables = Inventory(), cache(is_current), folder.tables()
+    if folder.exists:
+        with inventory.noting_damage():
+            folder.read_manifest()
+    results, _ = tables.pop("results")
+    for paths, schema in tables.values():
+        for path in paths:
+            with inventory.noting_damage():
+                verify_table(path, schema)
+    # Rows that have lost their trees or traces are computed again.
+    lost = {each.path.name for each in inventory.damaged if each.path.parent in folder.details}
+    inventory.damaged += damaged_inputs(folder)
+
+    stretches: dict[tuple[str, str, int], list[tuple[int, int, Path]]] = defaultdict(list)
+    with connect() as db, frugal(db):
+        for path in (path for path in results if path.name not in lost):
+            with inventory.noting_damage():
+                db.register("part", read_table(path, RESULTS))
+                for series, algorithm, repeat, version, start, stop in db.sql(
+                    _STRETCHES
+                ).fetchall():
+                    if is_current(algorithm, version):
+                        stretches[series, algorithm, repeat].append((start, stop, path))
+                    else:
+                        inventory.stale[algorithm, version] += stop - start
+                        inventory.stale_files.add(path)
+    inventory.done = {key: _united(each) for key, each in stretches.items()}
+    return inventory
 
 
 def _united(stretches: list[tuple[int, int, Path]]) -> list[range]:

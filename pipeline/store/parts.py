@@ -1,73 +1,64 @@
 """A table kept as a folder of Parquet files, of which only the last ever changes."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
 import pyarrow as pa
-import pyarrow.parquet as pq
 
-from mebp.errors import InputError
 from pipeline.store.atomic import write_table
+from pipeline.store.reading import read_table
 
 PART_ROWS = 100_000
-
-
-class DamagedFile(InputError):
-    def __init__(self, path: Path, why: object) -> None:
-        self.path = path
-        super().__init__(
-            f"{path} is damaged: {str(why).strip().splitlines()[0].rstrip('.')}. "
-            "Run the experiment again to set the file aside and recompute what it held."
-        )
+_PART_BYTES = 2**25  # of traces and trees
 
 
 def parts_of(folder: Path) -> list[Path]:
-    """The writer's own files come last, and in the order in which it wrote them."""
+    """The files that `PartWriter` wrote come last, and in the order in which it wrote them."""
     return sorted(folder.glob("[!._]*.parquet"), key=lambda path: (_number(path), path))
-
-
-def read_table(path: Path, schema: pa.Schema) -> pa.Table:
-    """The whole file, with its checksums verified. It may have been rewritten by other tools."""
-    try:
-        with path.open("rb") as file:
-            table = pq.ParquetFile(file, page_checksum_verification=True).read()
-        if absent := [name for name in schema.names if name not in table.column_names]:
-            raise ValueError(f"it has no column {absent[0]}")
-        table = table.select(schema.names).cast(schema)
-        table.validate(full=True)
-    except (OSError, ValueError, pa.ArrowException) as error:
-        if isinstance(error, MemoryError) or getattr(error, "errno", None):
-            raise  # the system's trouble, which may pass, and not the file's
-        raise DamagedFile(path, error) from None
-    return table
 
 
 class PartWriter:
     """Appends rows by replacing the last file with a longer one, until it is full.
 
     So rows reach the disk every few seconds, yet files are few, and no moment shows a row twice.
+    The rows' `details` go into files of the same name in other folders. Those are written first,
+    so that no row is ever without them.
     """
 
-    def __init__(self, folder: Path, schema: pa.Schema) -> None:
-        self._folder, self._open = folder, schema.empty_table()
-        self._number = max(map(_number, parts_of(folder)), default=0)
-        if self._number and len(last := read_table(self._path, schema)) < PART_ROWS:
-            self._open = last
-        else:
-            self._number += 1
+    def __init__(
+        self, folder: Path, schema: pa.Schema, details: Mapping[Path, pa.Schema] | None = None
+    ) -> None:
+        self._folder, self._schemas = folder, {**(details or {}), folder: schema}
+        self._open = {place: schema.empty_table() for place, schema in self._schemas.items()}
+        self._number = max([1, *map(_number, parts_of(folder))])
         if not parts_of(folder):
-            write_table(self._path, self._open)  # so that readers find the columns
+            write_table(folder / self._name, self._open[folder])  # so that readers find the columns
+        for place in self._open:
+            if (place / self._name).exists():
+                self._open[place] = read_table(place / self._name, self._schemas[place])
+        self._close_if_full()
 
-    def append(self, rows: pa.Table) -> None:
+    def append(self, rows: pa.Table, details: Mapping[Path, pa.Table] | None = None) -> None:
         """Store all of the rows, or else raise with none of them stored."""
-        longer = pa.concat_tables([self._open, rows]).combine_chunks()
-        write_table(self._path, longer)
-        self._open = longer
-        if len(longer) >= PART_ROWS:
-            self._open, self._number = longer.schema.empty_table(), self._number + 1
+        longer = {
+            place: pa.concat_tables([self._open[place], more]).combine_chunks()
+            for place, more in {**(details or {}), self._folder: rows}.items()
+            if len(more)
+        }
+        for place, table in longer.items():
+            write_table(place / self._name, table)
+        self._open |= longer
+        self._close_if_full()
+
+    def _close_if_full(self) -> None:
+        details = sum(table.nbytes for place, table in self._open.items() if place != self._folder)
+        if len(self._open[self._folder]) >= PART_ROWS or details >= _PART_BYTES:
+            self._open = {place: schema.empty_table() for place, schema in self._schemas.items()}
+            self._number += 1
 
     @property
-    def _path(self) -> Path:
-        return self._folder / f"part-{self._number:05}.parquet"
+    def _name(self) -> str:
+        return f"part-{self._number:05}.parquet"
 
 
 def _number(path: Path) -> int:

@@ -16,8 +16,9 @@ from pipeline.plan.work import Finished, Outcome
 from pipeline.signals import deferred_signals
 from pipeline.store.atomic import write_bytes, write_table
 from pipeline.store.folder import Folder
-from pipeline.store.parts import PartWriter, read_table
-from pipeline.store.rows import failure_rows, result_rows
+from pipeline.store.parts import PartWriter
+from pipeline.store.reading import read_table
+from pipeline.store.rows import detail_rows, failure_rows, result_rows
 
 #: Finished work waits in memory for no longer than this, and in no greater amount.
 SAVE_SECONDS, _SAVE_ROWS = 4.0, 250_000
@@ -32,7 +33,7 @@ class Recorder:
         self.rows = self.failures = 0
         """Those that are stored."""
         self._folder, self._algorithms = folder, plan.algorithms
-        self._results = PartWriter(folder.results, RESULTS)
+        self._results = PartWriter(folder.results, RESULTS, folder.details)
         self._failures = PartWriter(folder.failures, FAILURES)
         self._unsaved: list[Finished] = []
         self._saved, self._unsaved_rows = monotonic(), 0
@@ -80,7 +81,8 @@ class Recorder:
             finished, self._unsaved, self._unsaved_rows = self._unsaved, [], 0
             self._saved = monotonic()
             if finished and len(rows := result_rows(finished, self._algorithms)):
-                self._results.append(rows)
+                details = detail_rows(finished, self._algorithms)
+                self._results.append(rows, {self._folder.path / k: v for k, v in details.items()})
                 self.rows += len(rows)
             if len(failures := failure_rows(finished, self._algorithms, self.run_id)):
                 self._failures.append(failures)

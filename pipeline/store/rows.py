@@ -6,9 +6,10 @@ import pyarrow.compute as pc
 
 from mebp.tables.columns import MEASURES
 from mebp.tables.schema import FAILURES, RESULTS, SERIES
-from pipeline.plan.algorithms import Algorithm
+from pipeline.plan.steps import Algorithm
 from pipeline.plan.work import Batch, Finished, Trial
 from pipeline.store.atomic import as_parquet
+from pipeline.store.folder import DETAILS
 
 
 def result_rows(finished: list[Finished], algorithms: list[Algorithm]) -> pa.Table:
@@ -29,9 +30,25 @@ def encode(finished: Finished, algorithms: list[Algorithm]) -> None:
     outcome.values = outcome.values[:0]
 
 
+def detail_rows(finished: list[Finished], algorithms: list[Algorithm]) -> dict[str, pa.Table]:
+    rows: dict[str, list[tuple[object, ...]]] = {name: [] for name in DETAILS}
+    for task, outcome in finished:
+        for trial, (trace, metrics, parent) in outcome.details.items():
+            batch, name = task[trial.batch], algorithms[trial.algorithm].name
+            key = f"{batch.series.id}-{trial.replicate}", name, batch.repeat
+            rows["traces"] += [(*key, *point) for point in trace]
+            rows["metrics"] += [(*key, *metric) for metric in metrics.items()]
+            rows["trees"] += [] if parent is None else [(*key, parent)]
+    return {
+        name: pa.table(list(map(list, zip(*own, strict=True))), schema=DETAILS[name])
+        for name, own in rows.items()
+        if own
+    }
+
+
 def failure_rows(finished: list[Finished], algorithms: list[Algorithm], run_id: str) -> pa.Table:
     failed = [
-        (task[trial.batch], trial.replicate, trial.algorithm, *failure)
+        (task[trial.batch], trial.replicate, trial.algorithm, failure.cause, failure.message)
         for task, outcome in finished
         for trial, failure in outcome.failures.items()
     ]
@@ -58,6 +75,7 @@ def _identities(
         "instance_id": ids,
         **{name: series[name] for name in SERIES.names},
         "replicate": replicate,
+        "repeat": pa.array([each.repeat for each in batches], pa.int64()).take(batch),
         "algorithm": pa.array([each.name for each in algorithms]).take(algorithm),
         "algorithm_version": pa.array([each.version for each in algorithms]).take(algorithm),
     }

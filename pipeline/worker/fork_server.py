@@ -5,7 +5,6 @@ It loads while Dask starts, and the workers of a large machine share its memory.
 
 import os
 import shutil
-import signal
 import socket
 import sys
 from contextlib import suppress
@@ -13,24 +12,28 @@ from multiprocessing.connection import Connection, wait
 from pathlib import Path
 
 from pipeline.worker import supervisor
+from pipeline.worker.processes import adopt_orphans, end_descendants
 
 
 def main(listener: socket.socket) -> None:
     """Serve until standard input closes, which it does however the client ends."""
     supervisor.get_ready()
-    lifeline = sys.stdin.fileno()
+    adopt_orphans()
+    lifeline, sandboxes = sys.stdin.fileno(), set()
     while lifeline not in (ready := wait([listener, lifeline], timeout=1)):
         if ready:
             owner, _ = listener.accept()
-            if not os.fork():
+            if not (pid := os.fork()):
                 os.setsid()
                 listener.close()
                 os.dup2(os.open(os.devnull, os.O_RDONLY), lifeline)
                 supervisor.serve(Connection(owner.detach()))
             owner.close()
+            sandboxes.add(pid)
         with suppress(OSError):
             while ended := os.waitpid(-1, os.WNOHANG)[0]:
-                os.killpg(ended, signal.SIGKILL)  # what a killed sandbox has left running
+                sandboxes.discard(ended)
+                end_descendants(spared=sandboxes)  # what a killed sandbox has left running
     shutil.rmtree(Path(listener.getsockname()).parent, ignore_errors=True)
     os._exit(0)
 

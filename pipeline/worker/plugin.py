@@ -1,39 +1,51 @@
-"""Calling a user's algorithm, and trusting nothing that it returns."""
+"""Calling a user's function, and trusting nothing that it returns."""
 
-import hashlib
 import inspect
-import random
-import time
 import traceback
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from importlib import import_module
-from numbers import Integral
 from pathlib import Path
+from time import monotonic
 from typing import Any
 
 import numpy as np
 
 from mebp import Instance, Solution
 from mebp.errors import InputError
-from mebp.tables.columns import COUNTERS
-from pipeline.plan.algorithms import Step
-from pipeline.plan.code import Code
-from pipeline.worker.importer import importer_of
+from pipeline.plan.steps import Step
+from pipeline.worker.anytime import Follower
+from pipeline.worker.found import Found, checked_tree
+from pipeline.worker.importer import Importer
+from pipeline.worker.seeding import seed_globals
+from pipeline.worker.watch import Watch
+
+_OURS = str(Path(__file__).parent), "<frozen importlib", str(Path(inspect.getfile(import_module)))
 
 
 class Plugin:
     """A search if it takes ``(instance, start)``, and a construction if ``(instance)``."""
 
-    def __init__(self, step: Step) -> None:
-        assert step.code
-        self._step, self._importer = step, importer_of(step.code)
+    def __init__(self, step: Step, importer: Importer, needs_budget: bool) -> None:
+        self._importer, self._keywords = importer, dict(step.parameters)
+        seed_globals(bytes(12))  # for what is drawn as the file is imported
         try:
-            with self._importer.active():
-                self._function = getattr(import_module(step.code.entry), step.function)
+            with importer.active():
+                self._function = getattr(import_module(importer.entry), step.function)
             signature = inspect.signature(self._function)
         except BaseException as error:
-            raise InputError(f"{step.name} does not load: {describe(error, [step.code])}") from None
-        self._keywords = dict(step.parameters)
+            problem = describe(error, [importer])[0]
+            raise InputError(f"{step.name} does not load: {problem}") from None
+        budget = self._keywords.get("budget")
+        self._budget = budget if type(budget) in (int, float) else None
+        if inspect.isgeneratorfunction(inspect.unwrap(self._function)):
+            if needs_budget and budget is None:
+                raise InputError(
+                    f"{step.name} is a generator, which its source does not show. "
+                    f"Give it the budget by name, as in {step.name}(budget=2)."
+                )
+            if "budget" not in signature.parameters:
+                self._keywords.pop("budget", None)
         self._takes_rng = "rng" in signature.parameters and "rng" not in self._keywords
         keywords = self._keywords | ({"rng": None} if self._takes_rng else {})
         as_construction, as_search = (_misfit(signature, count, keywords) for count in (1, 2))
@@ -46,27 +58,19 @@ class Plugin:
             not as_search and "start" in signature.parameters
         )
 
-    def __call__(
-        self, instance: Instance, start: Solution | None, instance_id: str
-    ) -> tuple[Solution, float]:
-        """The tree with its powers recomputed, and the seconds that the user's function took."""
+    def __call__(self, instance: Instance, start: Solution, key: bytes, watch: Watch) -> Found:
         # Copies, as a read-only array stops a slip but not compiled code.
         copy = replace(instance)
-        starts = [] if start is None else [Solution.from_parents(copy, start.parent)]
-        keywords = self._keywords | self._seed(instance_id)
+        starts = [Solution.from_parents(copy, start.parent)] if self.is_search else []
+        rng = {"rng": np.random.default_rng(int.from_bytes(key))} if self._takes_rng else {}
+        seed_globals(key)
         with self._importer.active():
-            began = time.perf_counter()
-            returned = self._function(copy, *starts, **keywords)
-            seconds = time.perf_counter() - began
-        is_solution = isinstance(returned, Solution)
-        tree = Solution.from_parents(instance, returned.parent if is_solution else returned)
-        return Solution.of(tree.parent, tree.power, *_counters(returned)), seconds
-
-    def _seed(self, instance_id: str) -> dict[str, np.random.Generator]:
-        digest = hashlib.sha256(f"{instance_id} {self._step.function}".encode()).digest()
-        random.seed(digest)
-        np.random.seed(int.from_bytes(digest[:4]))
-        return {"rng": np.random.default_rng(int.from_bytes(digest))} if self._takes_rng else {}
+            began = monotonic()
+            returned = self._function(copy, *starts, **self._keywords, **rng)
+            seconds = monotonic() - began
+            if isinstance(returned, Iterator):
+                return Follower(instance, watch, self._budget, began).follow(returned)
+        return Found(checked_tree(instance, returned), seconds)
 
 
 def _misfit(signature: inspect.Signature, positional: int, keywords: dict[str, Any]) -> str:
@@ -77,17 +81,15 @@ def _misfit(signature: inspect.Signature, positional: int, keywords: dict[str, A
     return ""
 
 
-def _counters(returned: object) -> list[int]:
-    counts = [getattr(returned, name, 0) for name in COUNTERS]
-    if all(isinstance(n, Integral) and 0 <= int(n) < 2**53 for n in counts):
-        return [int(n) for n in counts]
-    return []
-
-
-def describe(error: BaseException, codes: list[Code]) -> str:
-    """An exception in one line, with the last place in the user's code that it came through."""
-    paths = {module.path for code in codes for module in code.modules.values()}
-    frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename in paths]
-    place = f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})" if frames else ""
-    what = traceback.format_exception_only(error)[-1].strip()
-    return what[:1000].encode(errors="replace").decode() + place
+def describe(error: BaseException, importers: Iterable[Importer]) -> tuple[str, str]:
+    """One line, with the last place in the user's code; and the traceback from there down."""
+    report = traceback.TracebackException.from_exception(error)
+    report.stack[:] = [frame for frame in report.stack if not frame.filename.startswith(_OURS)]
+    text, own = "".join(report.format()), report.stack[:1]
+    for frame in report.stack:
+        if original := next(filter(None, (each.original_of(frame) for each in importers)), None):
+            text, frame.filename, own = text.replace(frame.filename, original), original, [frame]
+    what = "".join(traceback.format_exception_only(error)).strip()[:1000]
+    place = "".join(f" ({Path(frame.filename).name}, line {frame.lineno})" for frame in own)
+    line, text = (each.encode(errors="replace").decode() for each in (what + place, text[-4000:]))
+    return line, text

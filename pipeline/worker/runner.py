@@ -1,100 +1,139 @@
-"""From a task to its rows."""
+"""From a batch to its rows. This is the life of a supervisor's child."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import lru_cache
-from itertools import islice
 from math import inf
 from operator import attrgetter
 from pathlib import Path
 from time import monotonic
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from mebp.errors import InvalidTreeError
 from mebp.files.network import Network
 from mebp.tables.columns import MEASURES
-from pipeline.plan.algorithms import Algorithm
-from pipeline.plan.work import ROW, Failure, Outcome, Setup, Task, Trial
+from pipeline.plan.work import ROW, Batch, Details, Failure, Outcome, Setup, Trial
+from pipeline.worker.found import TrialFailed, out_of_memory, timed_out
 from pipeline.worker.plugin import describe
-from pipeline.worker.trees import Trees
+from pipeline.worker.processes import Meter
+from pipeline.worker.trees import Result, Stage, Tools, Trees
+from pipeline.worker.users_code import UsersCode
+from pipeline.worker.watch import IDLE, Watch
 
-#: A crash costs the rows that were not handed on yet. They are computed again.
+#: A crash costs the built-ins' rows that were not handed on yet. They are computed again.
 _HAND_ON_SECONDS = 0.05
+#: A process that has grown by this much since its first trial is replaced.
+_LEAKED_BYTES = 2**25
 
 _measures = attrgetter(*(column.of or column.name for column in MEASURES))
 
-#: Told each trial as it begins, and the `monotonic` time by which it must end.
-Mark = Callable[[int, int, int, float], None]
+
+class Job(NamedTuple):
+    """What is left of a task's batch. No instance is begun after the time `until`."""
+
+    number: int
+    batch: Batch
+    networks: Path = Path()
+    until: float = inf
+    keep_trees: bool = False
+    ended: dict[Trial, Failure | Stage] = {}  # noqa: RUF012
+    """The trials in which an earlier child was lost, or had to be stopped."""
 
 
 class Runner:
-    """Runs a task, leaving out the trials that have `failed` already."""
-
-    def __init__(self, setup: Setup, task: Task, failed: dict[Trial, Failure], mark: Mark) -> None:
-        self._setup, self._task, self._failed, self._mark = setup, task, failed, mark
-        self._rows: list[tuple[Any, ...]] = []
+    def __init__(self, setup: Setup, folder: Path, watch: Watch) -> None:
+        self.users = UsersCode(setup, folder, watch)
+        self.is_spent = False
+        """A trial has left something behind, so the next needs another process."""
+        self._setup, self._watch, self._meter = setup, watch, Meter()
+        self._tools = Tools(setup, self.users, watch, self._meter)
         self._limits = [setup.limit(algorithm) for algorithm in setup.algorithms]
+        self._rows: list[tuple[Any, ...]] = []
+        self._settled_bytes = 0
 
-    def outcomes(self, skip: int, until: float) -> Iterator[Outcome]:
-        """The outcome, piece by piece, of the instances after the first `skip`."""
+    def outcomes(self, job: Job) -> Iterator[Outcome]:
+        """The outcome piece by piece, of at least one instance."""
         outcome, began = Outcome(), monotonic()
-        last_failed = max(self._failed, default=(0, 0))[:2]  # must not be handed back to fail again
-        for batch, replicate in islice(self._task.instances(), skip, None):
-            self._run_instance(batch, replicate, outcome)
+        last_ended = max((trial.replicate for trial in job.ended), default=-1)
+        for replicate in job.batch.replicates:
+            self._run_instance(job, replicate, outcome)
+            if self.users.importers:
+                self._look_for_leftovers(outcome)
             outcome.instances += 1
             now = monotonic()
-            outcome.seconds = now - began
-            if now > until and (batch, replicate) >= last_failed:
+            if self.is_spent or (now > job.until and replicate >= last_ended):
                 break
-            if outcome.seconds > _HAND_ON_SECONDS:
+            if self.users.importers or now > began + _HAND_ON_SECONDS:
                 yield self._with_rows(outcome)
-                outcome, began = Outcome(), monotonic()
+                outcome, began = Outcome(), now
         yield self._with_rows(outcome)
 
     def _with_rows(self, outcome: Outcome) -> Outcome:
+        self._watch.begin(IDLE, 0)
         outcome.values, self._rows = np.array(self._rows, ROW), []
         return outcome
 
-    def _run_instance(self, batch: int, replicate: int, outcome: Outcome) -> None:
-        series, _, numbers = self._task.batches[batch]
-        trees = None
+    def _run_instance(self, job: Job, replicate: int, outcome: Outcome) -> None:
+        (series, _, numbers, repeat), watch, trees = job.batch, self._watch, None
         for number in numbers:
-            if self._failed and (batch, replicate, number) in self._failed:
-                continue
             algorithm, limit = self._setup.algorithms[number], self._limits[number]
+            ended = job.ended.get(Trial(job.number, replicate, number)) if job.ended else None
             try:
+                if isinstance(ended, Failure):
+                    raise TrialFailed(*ended)
                 if trees is None:
-                    self._mark(batch, replicate, number, inf)
+                    watch.begin(replicate, number)
                     digest = series.network_id
-                    network = _network(self._task.networks / digest) if digest else None
+                    network = _network(job.networks / digest) if digest else None
                     instance = series.instance(replicate, network)
                     if algorithm.name == "bip":  # as another's reference, it has no deadline
-                        self._mark(batch, replicate, number, monotonic() + limit)
-                    trees = Trees(instance, f"{series.id}-{replicate}", self._setup.timeout)
-                self._mark(batch, replicate, number, monotonic() + limit)
-                result = trees.of(algorithm)
+                        watch.begin(replicate, number, monotonic() + limit)
+                    trees = Trees(instance, f"{series.id}-{replicate}", repeat, self._tools)
+                watch.begin(replicate, number, monotonic() + limit)
+                result = trees.of(algorithm, ended)
+                if result.seconds > limit and not algorithm.is_exact:
+                    raise timed_out(limit)
+                if (memory := self._setup.memory) and (result.peak_bytes or 0) > memory:
+                    raise out_of_memory(memory)
             except BaseException as error:  # a user's code may even call sys.exit
-                outcome.failures[Trial(batch, replicate, number)] = _failure(error, algorithm)
+                outcome.failures[Trial(job.number, replicate, number)] = self._failure(error)
                 continue
-            if result.seconds > limit and not algorithm.is_exact:
-                outcome.failures[Trial(batch, replicate, number)] = timed_out(limit)
-                continue
-            self._rows.append((batch, replicate, number, *_measures(result)))
-            if self._task.keep_trees:
+            self._rows.append((job.number, replicate, number, *_measures(result)))
+            if result.trace or result.metrics or not result.is_repeatable:
+                outcome.details[Trial(job.number, replicate, number)] = _details(result)
+            if job.keep_trees:
                 outcome.trees[number] = result.tree, result.seconds
+
+    def _failure(self, error: BaseException) -> Failure:
+        if isinstance(error, TrialFailed):
+            self.is_spent |= error.args[0] == "memory"
+            return Failure(*error.args)
+        line, traceback = describe(error, self.users.importers.values())
+        if isinstance(error, InvalidTreeError):
+            return Failure("invalid tree", str(error))
+        return Failure("memory" if isinstance(error, MemoryError) else "error", line, traceback)
+
+    def _look_for_leftovers(self, outcome: Outcome) -> None:
+        variable, resident = self.users.changed_variable(), self._meter.now()
+        self._settled_bytes = self._settled_bytes or resident
+        if self._setup.isolate is not None:
+            self.is_spent |= self._setup.isolate
+        elif variable:
+            self.is_spent = True
+            outcome.notes.add(
+                f"An algorithm changes its global {variable!r}, so each of its trials gets a fresh "
+                "process. If that is a harmless cache, `isolate = false` saves the time."
+            )
+        else:
+            self.is_spent |= resident > self._settled_bytes + _LEAKED_BYTES
+
+
+def _details(result: Result) -> Details:
+    parent = None if result.is_repeatable else result.tree.parent
+    return Details(result.trace, result.metrics or {}, parent)
 
 
 @lru_cache(1)
 def _network(path: Path) -> Network:
     return Network.from_bytes(path.read_bytes())
-
-
-def timed_out(limit: float) -> Failure:
-    return Failure("timeout", f"It took more than the timeout of {limit:g} s.")
-
-
-def _failure(error: BaseException, algorithm: Algorithm) -> Failure:
-    if isinstance(error, InvalidTreeError):
-        return Failure("invalid tree", str(error))
-    return Failure("error", describe(error, [step.code for step in algorithm.steps if step.code]))

@@ -1,6 +1,7 @@
 """A process apart, in which algorithms may hang or crash. It is no barrier to malicious code."""
 
 import os
+import shutil
 import signal
 import socket
 import subprocess
@@ -19,31 +20,32 @@ from pipeline.errors import SandboxLost
 from pipeline.plan.work import Outcome, Setup, Task
 
 _FORK_SERVER = "MEBP_SANDBOX_FORK_SERVER"
-_ONE_THREAD = dict.fromkeys(
-    ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"], "1"
-)
+_THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
+_CLOSING_SECONDS = 8.0
 
 
 class Sandbox:
     """Starts at once, in the background. It ends when closed, or when its owner's process does."""
 
-    def __init__(self, setup: Setup) -> None:
+    def __init__(self, setup: Setup, scratch: Path | None = None) -> None:
+        """Users' code is written to a folder in `scratch`, by default the temporary one."""
         self._setup: Setup | None = setup
-        self._process = None
-        if address := os.environ.get(_FORK_SERVER):
+        self._folder, self._process = Path(tempfile.mkdtemp(prefix="mebp-", dir=scratch)), None
+        if setup.threads == 1 and (address := os.environ.get(_FORK_SERVER)):
             with suppress(OSError):
                 self._pipe = Client(address)
                 return
         self._pipe, theirs = Pipe()
         with theirs:
-            self._process = _start("supervisor", theirs.fileno())
+            self._process = _start("supervisor", theirs.fileno(), setup.threads)
 
     def wait_until_ready(self, abandoned: Callable[[], bool] = bool) -> None:
         """Raise `InputError` if an algorithm does not load."""
-        setup, self._setup = self._setup, None
-        if setup and (problem := self._ask(setup, abandoned)):
+        request = self._setup, self._folder, Path.cwd()
+        if self._setup and (problem := self._ask(request, abandoned)):
             self.close()
             raise InputError(problem)
+        self._setup = None
 
     def run(self, task: Task, abandoned: Callable[[], bool] = bool) -> Outcome:
         self.wait_until_ready(abandoned)
@@ -52,10 +54,9 @@ class Sandbox:
 
     def run_on(self, network: Network | None, task: Task) -> Outcome:
         """Run a task whose network, if it has one, is in memory."""
-        with tempfile.TemporaryDirectory(prefix="mebp-") as folder:
-            if network:
-                Path(folder, network.digest).write_bytes(network.to_bytes())
-            return self.run(task._replace(networks=Path(folder)))
+        if network and not (path := self._folder / network.digest).exists():
+            path.write_bytes(network.to_bytes())
+        return self.run(task._replace(networks=self._folder))
 
     def _ask(self, request: object, abandoned: Callable[[], bool]) -> Any:
         with suppress(EOFError, OSError):
@@ -72,10 +73,15 @@ class Sandbox:
         return self._pipe.closed or self._pipe.poll()
 
     def close(self) -> None:
+        """Wait for it to end, so that users' files are complete and their processes gone."""
         if not self._pipe.closed:
-            self._pipe.close()
+            with suppress(OSError, EOFError), self._pipe:
+                self._pipe.send(None)
+                while not self._setup and self._pipe.poll(_CLOSING_SECONDS):
+                    self._pipe.recv_bytes()
             if self._process:
                 _end(self._process)
+            shutil.rmtree(self._folder, ignore_errors=True)
 
     def __enter__(self) -> Self:
         return self
@@ -101,16 +107,18 @@ def fork_server() -> Iterator[None]:
         yield
 
 
-def _start(module: str, descriptor: int) -> subprocess.Popen[bytes]:
+def _start(module: str, descriptor: int, threads: int = 1) -> subprocess.Popen[bytes]:
     path = [str(Path(__file__).parents[2]), *filter(None, [os.environ.get("PYTHONPATH")])]
     # A nanny sets MALLOC_TRIM_THRESHOLD_, under which each instance pays for fresh pages.
     inherited = {k: v for k, v in os.environ.items() if k != "MALLOC_TRIM_THRESHOLD_"}
+    # The order of sets is the same everywhere, and as it is under a nanny.
+    ours = {"PYTHONPATH": os.pathsep.join(path), "PYTHONHASHSEED": "6640"}
     return subprocess.Popen(
         [sys.executable, "-Pum", f"pipeline.worker.{module}", str(descriptor)],
         pass_fds=[descriptor],
         stdin=subprocess.PIPE if module == "fork_server" else subprocess.DEVNULL,
         stdout=2,  # a user's prints must not get among the results
-        env=inherited | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(path)},
+        env=inherited | dict.fromkeys(_THREADS, str(threads)) | ours,
         start_new_session=True,  # so that Ctrl-C is the owner's to handle
     )
 

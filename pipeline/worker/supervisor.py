@@ -1,46 +1,63 @@
-"""The sandbox's main process. It forks a child to do the work, and outlives that child's faults.
+"""The sandbox's main process. It forks children to do the work, and outlives their faults.
 
 Dask cannot stop a running task, and a crash would take its worker along. Here an endless loop or a
 crash costs one trial and a fork, as the kernels are loaded already.
 """
 
 import gc
-import mmap
 import os
+import shutil
 import signal
-import struct
 import sys
+from collections.abc import Iterator
 from contextlib import suppress
-from math import inf
-from multiprocessing import Pipe
 from multiprocessing.connection import Connection, wait
+from pathlib import Path
 from time import monotonic
-from typing import Any, NoReturn
+from typing import Any
 
 from mebp.algorithms.catalogue import BUILT_INS
 from mebp.algorithms.warm_up import warm_up
 from mebp.errors import InputError
+from pipeline.plan.code import Code
 from pipeline.plan.work import Failure, Outcome, Setup, Task, Trial
-from pipeline.worker import trees
-from pipeline.worker.runner import Runner, timed_out
+from pipeline.worker.child import LOADING_SECONDS, Child
+from pipeline.worker.found import Found, out_of_memory, timed_out
+from pipeline.worker.output import Relay
+from pipeline.worker.processes import (
+    adopt_orphans,
+    end_descendants,
+    family_bytes,
+    peak_bytes_of,
+    reap_orphans,
+)
+from pipeline.worker.runner import Job
+from pipeline.worker.seeding import seed_globals
+from pipeline.worker.trees import Stage
+from pipeline.worker.watch import IDLE, Mark
 
-#: The child's current trial and its deadline, in memory that the two processes share.
-_MARK = struct.Struct("qqqd")
 #: Time past a deadline for checking the tree, which is no part of the algorithm.
 _GRACE = 1.0
-_LOADING_SECONDS = 120.0
+#: The share of a budget, and at least the seconds, that a child has to stop by itself.
+_OVERRUN = 0.03
+_TICK_SECONDS = 0.05
+_EXIT_SECONDS = 5.0
+_FROM_OUTSIDE = (signal.SIGKILL, signal.SIGTERM)
 #: A sandbox that a dead client left on a shared worker ends after this long.
 _IDLE_SECONDS = 60.0
 
 
 class _ChildLost(Exception):
-    def __init__(self, status: int | None) -> None:
-        """`status` is as in `subprocess`, or None if the child was stopped for being late."""
-        self.status = status
+    """`why` is a cause of failure, or "budget"."""
 
-    def failure(self, limit: float) -> Failure:
-        if self.status is None:
-            return timed_out(limit)
+    def __init__(self, child: Child, why: str = "crash", mark: Mark | None = None) -> None:
+        self.peak, self.why = peak_bytes_of(child.pid), why
+        self.status, self.mark = child.kill(), mark or child.watch.mark()
+
+    def failure(self, limit: float, memory: int | None = None) -> Failure:
+        if self.why != "crash":
+            error = timed_out(limit) if self.why == "timeout" else out_of_memory(memory or 0)
+            return Failure(*error.args)
         if self.status >= 0:
             return Failure("crash", f"Its process exited with status {self.status}.")
         hint = ", as when memory runs out" if -self.status == signal.SIGKILL else ""
@@ -49,113 +66,153 @@ class _ChildLost(Exception):
 
 
 class Supervisor:
-    def __init__(self, owner: Connection, setup: Setup) -> None:
-        self._owner, self._setup = owner, setup
-        self._shared = mmap.mmap(-1, _MARK.size)
-        self._pid = 0
-        warm_up(setup.built_ins)
+    """Each user's code has a child of its own, and the built-ins have one that runs none."""
 
-    def _mark(self, batch: int, replicate: int, algorithm: int, deadline: float) -> None:
-        # `pack_into` would zero the memory first, and a deadline of 0 has passed.
-        self._shared[:] = _MARK.pack(batch, replicate, algorithm, deadline)
+    def __init__(self, owner: Connection, setup: Setup, folder: Path) -> None:
+        self._owner, self._setup, self._folder, self._output = owner, setup, folder, Relay()
+        self._children: dict[frozenset[Code], Child] = {}
+        self._looked = 0.0
 
     def start(self) -> None:
-        """Fork a child, and wait for it to load the algorithms."""
-        self._mark(-1, 0, 0, inf)
-        self._child, theirs = Pipe()
-        self._pid = os.fork()
-        if not self._pid:
-            self._owner.close()
-            self._child.close()
-            self._serve(theirs)
-        theirs.close()
-        try:
-            problem = self._receive()
-        except _ChildLost as lost:
-            name = self._setup.algorithms[_MARK.unpack(self._shared)[2]].name
-            problem = f"{name} does not load. {lost.failure(_LOADING_SECONDS).message}"
-        if problem:
-            raise InputError(problem)
+        """Raise `InputError` if an algorithm does not load."""
+        warm_up(self._setup.built_ins)
+        for algorithm in self._setup.algorithms:
+            if algorithm.codes:
+                seed_globals(bytes(12))  # loads its kernel here, and not in every child
+            self._child_for(algorithm.codes)
 
     def run(self, task: Task) -> Outcome:
-        outcome, until = Outcome(), monotonic() + task.seconds
-        failed: dict[Trial, Failure] = {}
-        forgiven: set[Trial] = set()
+        began, pieces = monotonic(), []
+        for number, batch in enumerate(task.batches):
+            job = Job(number, batch, task.networks, began + task.seconds, task.keep_trees, {})
+            own = list(self._run(job))
+            pieces += own
+            done = sum(piece.instances for piece in own)
+            if done < len(batch.replicates) or monotonic() > job.until:
+                break
+        reap_orphans({child.pid for child in self._children.values()})
+        self._output.drain()
+        outcome = Outcome.of(pieces)
+        outcome.seconds = monotonic() - began
+        return outcome
+
+    def close(self) -> None:
+        for codes in list(self._children):
+            self._retire(codes)
+
+    def _run(self, job: Job) -> Iterator[Outcome]:
+        codes, forgiven = self._setup.algorithms[job.batch.algorithms[0]].codes, set()
         while True:
+            child, stage = self._child_for(codes), Stage(0, None)
             try:
-                self._mark(-1, 0, 0, inf)
                 with suppress(OSError):  # if the child has died, receiving says how
-                    self._child.send((task, failed, outcome.instances, until))
-                while piece := self._receive():
-                    outcome.extend(piece)
-                outcome.failures |= failed
-                return outcome
+                    child.pipe.send(job)
+                while not isinstance(message := self._receive(child), bool):
+                    if isinstance(message, Outcome):
+                        child.has_worked = True
+                        job = job._replace(batch=job.batch.cut(message.instances)[1])
+                        yield message
+                    else:
+                        stage = _updated(stage, message)
             except _ChildLost as lost:
-                _end_strays()
-                trial = Trial(*_MARK.unpack(self._shared)[:3])
-                from_outside = lost.status in (-signal.SIGKILL, -signal.SIGTERM)
-                if trial not in forgiven and (from_outside or trial.batch < 0):
+                self._retire(codes)
+                trial = Trial(job.number, *lost.mark[:2])
+                was_killed = lost.why == "crash" and -lost.status in _FROM_OUTSIDE
+                has_excuse = was_killed or (lost.why == "memory" and child.has_worked)
+                if trial not in forgiven and (has_excuse or trial.replicate == IDLE):
                     forgiven.add(trial)
-                elif trial.batch < 0:
+                elif trial.replicate == IDLE:
                     raise
                 else:
-                    limit = self._setup.limit(self._setup.algorithms[trial.algorithm])
-                    failed[trial] = lost.failure(limit)
-                self.start()
+                    job.ended[trial] = self._end_of(lost, child, stage)
+                if job.batch.replicates:
+                    continue
+                return
+            if message:
+                self._retire(codes)
+            if not (message and job.batch.replicates) or monotonic() > job.until:
+                return
 
-    def _receive(self) -> Any:
-        """The child's next message. The owner says nothing meanwhile, unless by going away."""
-        while not (ready := wait([self._owner, self._child], timeout=0.1)):
-            mark = self._shared[:]
-            if monotonic() > _MARK.unpack(mark)[3] + _GRACE and self._shared[:] == mark:
-                self._reap()
-                self._shared[:] = mark  # in case the child got any further
-                raise _ChildLost(None)
-            # What the child has forked may keep its pipe open.
-            if (ended := os.waitpid(self._pid, os.WNOHANG))[0]:
-                self._child.close()
-                raise _ChildLost(os.waitstatus_to_exitcode(ended[1]))
-        if self._owner in ready:
-            raise EOFError
-        try:
-            return self._child.recv()
-        except (EOFError, OSError):
-            raise _ChildLost(self._reap()) from None
+    def _end_of(self, lost: _ChildLost, child: Child, stage: Stage) -> Failure | Stage:
+        if lost.why != "budget":
+            limit = self._setup.limit(self._setup.algorithms[lost.mark.algorithm])
+            return lost.failure(limit, self._setup.memory)
+        if found := stage.found:
+            seconds = found.seconds + _overrun(found.seconds)
+            found = found._replace(seconds=seconds, peak_bytes=lost.peak)
+        return stage._replace(found=found, metrics=child.watch.recorded())
 
-    def _reap(self) -> int:
-        os.kill(self._pid, signal.SIGKILL)
-        self._child.close()
-        return os.waitstatus_to_exitcode(os.waitpid(self._pid, 0)[1])
+    def _child_for(self, codes: frozenset[Code]) -> Child:
+        if codes not in self._children:
+            numbers = [n for n, each in enumerate(self._setup.algorithms) if each.codes == codes]
+            child = self._children[codes] = Child(self._setup, numbers, self._folder, self._detach)
+            try:
+                problem = self._receive(child)
+            except _ChildLost as lost:
+                name = self._setup.algorithms[lost.mark.algorithm].name
+                problem = f"{name} does not load. {lost.failure(LOADING_SECONDS).message}"
+            if problem:
+                self._output.drain()
+                raise InputError(problem)
+        return self._children[codes]
 
-    def _serve(self, supervisor: Connection) -> NoReturn:
-        """The child's whole life."""
-        try:
-            supervisor.send(self._load())
-            while True:
-                task, failed, skip, until = supervisor.recv()
-                for piece in Runner(self._setup, task, failed, self._mark).outcomes(skip, until):
-                    self._mark(-1, 0, 0, inf)
-                    supervisor.send(piece)
-                supervisor.send(None)
-        finally:
-            os._exit(1)
+    def _detach(self) -> None:
+        for pipe in (self._owner, *(child.pipe for child in self._children.values())):
+            pipe.close()
+        self._output.connect()
 
-    def _load(self) -> str:
-        warm_up(self._setup.built_ins)  # again, as a fork is slow to touch each page at first
-        try:
-            for number, algorithm in enumerate(self._setup.algorithms):
-                self._mark(-1, 0, number, monotonic() + _LOADING_SECONDS)
-                trees.load(algorithm)
-        except InputError as error:
-            return str(error)
-        return ""
+    def _receive(self, child: Child) -> Any:
+        """The child's next message. The owner says nothing meanwhile, unless to end it all."""
+        while True:
+            mark = child.watch.mark()
+            end = mark.end_of_budget + _overrun(self._setup.algorithms[mark.algorithm].budget)
+            seconds = min(_TICK_SECONDS, max(end - monotonic(), 0))
+            ready = wait([self._owner, child.pipe, self._output.source], seconds)
+            self._output.drain()
+            if self._owner in ready:
+                raise EOFError
+            if child.pipe in ready:
+                with suppress(EOFError, OSError):
+                    return child.pipe.recv()
+            if child.pipe in ready or child.poll() is not None:
+                raise _ChildLost(child)
+            why = self._why_to_stop(child, mark, end)
+            if why and child.watch.mark() == mark and not child.pipe.poll():
+                raise _ChildLost(child, why, mark)
+
+    def _why_to_stop(self, child: Child, mark: Mark, end_of_budget: float) -> str | None:
+        now, memory = monotonic(), self._setup.memory
+        if now >= end_of_budget:
+            return "budget"
+        if now > mark.deadline + _GRACE:
+            return "timeout"
+        # A program is held to the limit apart from the child that runs it.
+        is_ours = not any(step.program for step in self._setup.algorithms[mark.algorithm].steps)
+        if memory and mark.replicate != IDLE and is_ours and now > self._looked:
+            self._looked = now + _TICK_SECONDS
+            return "memory" if family_bytes(child.pid) > memory else None
+        return None
+
+    def _retire(self, codes: frozenset[Code]) -> None:
+        """Let a child exit in its own way, and end all that it has started."""
+        child, deadline = self._children.pop(codes), monotonic() + _EXIT_SECONDS
+        with suppress(OSError), child.pipe:
+            child.pipe.send(None)
+        while child.poll() is None and monotonic() < deadline:
+            wait([self._output.source], 0.002)
+            self._output.drain()
+        child.kill()
+        if codes:
+            end_descendants(spared={each.pid for each in self._children.values()})
+        self._output.drain()
 
 
-def _end_strays() -> None:
-    """End what a lost child had started, such as an outside solver."""
-    before = signal.signal(signal.SIGTERM, signal.SIG_IGN)
-    os.killpg(os.getpid(), signal.SIGTERM)
-    signal.signal(signal.SIGTERM, before)
+def _overrun(budget: float) -> float:
+    return _OVERRUN * max(budget, 1)
+
+
+def _updated(stage: Stage, message: Stage | Found) -> Stage:
+    return message if isinstance(message, Stage) else stage._replace(found=message)
 
 
 def get_ready() -> None:
@@ -164,23 +221,33 @@ def get_ready() -> None:
 
 
 def serve(owner: Connection) -> None:
-    """Answer the owner until it goes, and then end this process group. This never returns."""
+    """Answer the owner until it goes, and then end all that was started. This never returns."""
+    folder = None
     try:
-        supervisor = Supervisor(owner, owner.recv())
+        adopt_orphans()
+        setup, folder, working_folder = owner.recv()
+        os.chdir(working_folder)
+        supervisor = Supervisor(owner, setup, folder)
         try:
             supervisor.start()
         except InputError as error:
             owner.send(str(error))
             return
         owner.send("")
-        while owner.poll(_IDLE_SECONDS):
-            owner.send(supervisor.run(owner.recv()))
+        while owner.poll(_IDLE_SECONDS) and (task := owner.recv()):
+            owner.send(supervisor.run(task))
+        supervisor.close()
     except (EOFError, OSError):
         pass
     except (InputError, _ChildLost) as error:
         print(f"The sandbox could not go on: {error}", file=sys.stderr)
     finally:
-        os.killpg(os.getpid(), signal.SIGKILL)  # this process, the child, and all that it started
+        try:
+            end_descendants()
+            if folder:
+                shutil.rmtree(folder, ignore_errors=True)
+        finally:
+            os.killpg(os.getpid(), signal.SIGKILL)
 
 
 if __name__ == "__main__":

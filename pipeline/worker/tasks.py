@@ -55,7 +55,7 @@ def work(terms: Terms, task: Task, may_encode: bool) -> tuple[str, str, bytes]:
 
     run = _run_of(terms, worker)
     outcome = run.work(task, is_cancelled)
-    if may_encode and outcome.rows >= _FILE_ROWS:
+    if may_encode and outcome.rows >= _FILE_ROWS and not outcome.details:
         from pipeline.store.rows import encode  # only large clusters pay for importing Arrow
 
         encode((task.batches, outcome), run.setup.algorithms)
@@ -119,7 +119,7 @@ class _Run:
     def _new_sandbox(self, is_abandoned: Callable[[], bool]) -> Sandbox:
         self._require_same_version()  # as it reads its code from the disk
         self.setup = pickle.loads(self._fetch(self.terms.run_id).read_bytes())
-        sandbox = Sandbox(self.setup)
+        sandbox = Sandbox(self.setup, self._inputs)
         sandbox.wait_until_ready(is_abandoned)
         return sandbox
 

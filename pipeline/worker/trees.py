@@ -1,92 +1,149 @@
 """The trees of one instance: each computed once, checked, and timed."""
 
-from functools import cache
+from collections.abc import Mapping
+from dataclasses import dataclass
+from math import inf
 from time import perf_counter
 from typing import NamedTuple
 
 from mebp import Instance, Solution
 from mebp.algorithms.built_in import BuiltIn
 from mebp.algorithms.start import prepare
-from mebp.errors import InputError
 from mebp.problem.solution import check
-from pipeline.plan.algorithms import BIP, Algorithm, Step
-from pipeline.plan.work import SOLVERS_SHARE
-from pipeline.worker.plugin import Plugin
+from mebp.tables.columns import COUNTERS
+from pipeline.plan.steps import BIP, Algorithm, Step
+from pipeline.plan.work import SOLVERS_SHARE, Setup
+from pipeline.worker.found import Found, Trace, no_tree
+from pipeline.worker.processes import Meter
+from pipeline.worker.seeding import key_of, seed_of
+from pipeline.worker.users_code import UsersCode
+from pipeline.worker.watch import Watch
 
-plugin_of = cache(lambda step, _name: Plugin(step))  # by name too, as 1 equals True
 
-
-class Result(NamedTuple):
-    """A chain's last tree, with the seconds and the counters of all its steps."""
+@dataclass(slots=True)
+class Result:
+    """A chain's last tree, with what all its steps took. `MEASURES` names what is stored."""
 
     tree: Solution
     seconds: float
-    relative_power: float | None
-    arc_exchanges: int | None
-    node_checks: int | None
-    rounds: int | None
+    peak_bytes: int | None
+    trace: Trace
+    is_repeatable: bool
+    arc_exchanges: int | None = None
+    node_checks: int | None = None
+    rounds: int | None = None
+    relative_power: float | None = None
+    metrics: Mapping[str, float] | None = None
+
+    def follow(self, before: "Result") -> None:
+        """Take in the steps before the last."""
+        points = [*before.trace, *((before.seconds + at, power) for at, power in self.trace)]
+        self.seconds += before.seconds
+        trace: list[tuple[float, float]] = []
+        for at, power in [*points, (self.seconds, self.tree.total_power)] if points else ():
+            if self.tree.total_power <= power < (trace[-1][1] if trace else inf):
+                trace.append((at, power))
+        self.trace = trace
+        self.peak_bytes = max(self.peak_bytes or 0, before.peak_bytes or 0) or None
+        self.is_repeatable &= before.is_repeatable
+        self.metrics = {**(before.metrics or {}), **(self.metrics or {})}
+        for name in COUNTERS:
+            ours, theirs = getattr(self, name), getattr(before, name)
+            setattr(self, name, None if ours is None or theirs is None else ours + theirs)
+
+
+class Stage(NamedTuple):
+    """How far a chain has come. A child that takes over from a stopped one goes on from here."""
+
+    place: int
+    before: Result | None
+    found: Found | None = None
+    metrics: Mapping[str, float] | None = None
+
+
+class Tools(NamedTuple):
+    setup: Setup
+    users: UsersCode
+    watch: Watch
+    meter: Meter
 
 
 class Trees:
     """Shared preparation is done once, and charged to every step that uses it."""
 
-    def __init__(self, instance: Instance, instance_id: str, timeout: float | None) -> None:
-        self._instance, self._id, self._timeout = instance, instance_id, timeout
+    def __init__(self, instance: Instance, instance_id: str, repeat: int, tools: Tools) -> None:
+        self._instance, self._id, self._repeat, self._tools = instance, instance_id, repeat, tools
         began = perf_counter()
         if instance.points is not None:
             _ = instance.spatial_index
         self._indexing = perf_counter() - began
         self._preparing: dict[Solution, float] = {}
         self._known: dict[str, Result] = {}
-        self.of(BIP)
+        self._bip = self.of(BIP).tree
 
-    def of(self, algorithm: Algorithm) -> Result:
-        so_far = None
-        for prefix, step in algorithm.stages:
+    def of(self, algorithm: Algorithm, stopped: Stage | None = None) -> Result:
+        so_far, first = None, 0
+        if stopped:
+            step, first = algorithm.steps[stopped.place], stopped.place + 1
+            if not stopped.found:
+                raise no_tree(dict(step.parameters)["budget"])
+            so_far = self._result(stopped.before, step, stopped.found, stopped.metrics)
+        for place, (prefix, step) in enumerate(algorithm.stages[first:], first):
             if prefix not in self._known:
-                self._known[prefix] = self._after(so_far, step)
+                self._known[prefix] = self._run(algorithm, place, step, so_far)
             so_far = self._known[prefix]
         assert so_far
         return so_far
 
-    def _after(self, before: Result | None, step: Step) -> Result:
-        reference = self._known.get("bip")
-        start = (before or reference or [None])[0]
+    def _run(self, algorithm: Algorithm, place: int, step: Step, before: Result | None) -> Result:
+        setup, users, watch, meter = self._tools
+        meter.start()
         if step.built_in:
-            tree, seconds = self._built_in(step.built_in, step, start)
-        else:
-            plugin = plugin_of(step, str(step))
-            tree, seconds = plugin(self._instance, start if plugin.is_search else None, self._id)
-        counters = [tree.arc_exchanges, tree.node_checks, tree.rounds]
-        known: list[int | None] = [*counters] if step.built_in or any(counters) else [None] * 3
-        if before:
-            seconds += before.seconds
-            pairs = zip(known, before[-3:], strict=True)
-            known = [None if a is None or b is None else a + b for a, b in pairs]
-        power, bip = tree.total_power, (reference.tree if reference else tree).total_power
-        return Result(tree, seconds, 100 * (power / bip) if bip else None if power else 100, *known)
+            return self._result(before, step, self._built_in(step.built_in, step, before))
+        watch.clear_metrics()
+        if "budget" in dict(step.parameters):
+            watch.send(Stage(place, before))
+        key = key_of(self._id, step.function, self._repeat)
+        limit = setup.limit(algorithm) - (before.seconds if before else 0)
+        found = users.run(step, self._instance, before.tree if before else self._bip, key, limit)
+        found = found if step.program else found._replace(peak_bytes=meter.peak())
+        return self._result(before, step, found, watch.metrics)
 
-    def _built_in(
-        self, declared: BuiltIn, step: Step, start: Solution | None
-    ) -> tuple[Solution, float]:
-        keywords, shared = dict(step.parameters), self._indexing
-        if declared.is_exact and self._timeout:
-            keywords.setdefault("time_limit", SOLVERS_SHARE * self._timeout)
-        if declared.only_lowers and start:
+    def _result(
+        self,
+        before: Result | None,
+        step: Step,
+        found: Found,
+        metrics: Mapping[str, float] | None = None,
+    ) -> Result:
+        tree = found.tree
+        counters = tree.arc_exchanges, tree.node_checks, tree.rounds
+        result = Result(*found, *(counters if step.built_in or any(counters) else ()))
+        power, bip = tree.total_power, (self._bip if self._known else tree).total_power
+        result.relative_power = 100 * (power / bip) if bip else None if power else 100
+        result.metrics = metrics
+        if before:
+            result.follow(before)
+        return result
+
+    def _built_in(self, declared: BuiltIn, step: Step, before: Result | None) -> Found:
+        keywords, starts = dict(step.parameters), []
+        shared = 0.0 if declared.is_search else self._indexing
+        if declared.is_exact and (timeout := self._tools.setup.timeout):
+            keywords.setdefault("time_limit", SOLVERS_SHARE * timeout)
+        if declared.is_random:
+            keywords["seed"] = seed_of(key_of(self._id, step.name, self._repeat))
+        if declared.is_search:
+            starts.append(start := before.tree if before else self._bip)
+        if declared.only_lowers:
             if start not in self._preparing:
                 began = perf_counter()
                 prepare(self._instance, start)
                 self._preparing[start] = perf_counter() - began
             shared = self._preparing[start]
         began = perf_counter()
-        tree = declared.unchecked(self._instance, *[start] * declared.is_search, **keywords)
-        seconds = perf_counter() - began
+        tree = declared.unchecked(self._instance, *starts, **keywords)
+        seconds, peak = perf_counter() - began, self._tools.meter.peak()
         check(self._instance, tree, start if declared.only_lowers else None)
-        return tree, shared + seconds
-
-
-def load(algorithm: Algorithm) -> None:
-    """Import a user's code, so that none of that is timed."""
-    for place, step in enumerate(algorithm.steps):
-        if step.code and not plugin_of(step, str(step)).is_search and place > 0:
-            raise InputError(f"In {algorithm.name!r}, {step} builds a tree, so it must come first.")
+        is_repeatable = not step.budget and tree.proven is not False
+        return Found(tree, shared + seconds, peak, tree.trace, is_repeatable)

@@ -58,3 +58,10 @@ def test_one_algorithms_failure_leaves_the_others(mebp):
 )
 def test_bad_input_is_refused(refused, arguments, message):
     assert message in refused("solve", *arguments)
+
+
+def test_a_program_runs_under_a_budget_and_its_tree_is_printed(mebp):
+    Path("bus.sh").write_text("echo tree -1 0 0 0; sleep 600")
+    status, out, _ = mebp("solve", "net.csv", "--program", "sh bus.sh", "--budget", "0.3", "--json")
+    assert (status, json.loads(out)["algorithm"]) == (0, "bus_program(budget=0.3)")
+    assert json.loads(out)["total_power"] == 36

@@ -89,3 +89,76 @@ def test_parameters_must_be_used_and_not_too_many():
         algorithms(
             "mine.py:improve", parameters={"mine.py:improve": dict.fromkeys("abc", range(999))}
         )
+
+
+def test_a_budget_is_in_the_name_of_each_anytime_algorithm():
+    Path("helper.py").write_text("def search(instance, start): yield start")
+    Path("mine.py").write_text(
+        "from helper import search as steps\ndef plain(instance, budget=1):\n  def inner(): yield"
+    )
+    programs, grid = (
+        {"ants": {"command": ["true", "{rho}"]}},
+        {"ants": {"rho": 1, "budget": [1, 3]}},
+    )
+    written = ["mine.py:steps+bus", "mine.py:plain", "ants", "mine.py:steps(budget=9)"]
+    assert names(*written, budget=2.0, programs=programs, parameters=grid)[1:] == [
+        *("mine.py:steps(budget=2)+bus", "mine.py:plain"),
+        *("ants(budget=1, rho=1)", "ants(budget=3, rho=1)", "mine.py:steps(budget=9)"),
+    ]
+
+
+def test_a_programs_version_follows_its_command_and_the_files_that_it_names():
+    def version(*words):
+        return algorithms("p", programs={"p": {"command": ["sh", *words]}})[1].version
+
+    before = version("helper.py")
+    assert version("./helper.py") == before != version("helper.py", "--fast")
+    Path("helper.py").write_text("STEP = 2")
+    assert version("helper.py") != before
+
+
+@pytest.mark.parametrize(
+    ("name", "command", "top", "message"),
+    [
+        ("p", ["./none"], {}, "no executable './none'"),
+        ("p", ["no-such-program"], {}, "no executable"),
+        ("p", ["helper.py"], {}, "not executable"),
+        ("p", "sh x", {}, "list its words"),
+        ("p", ["true", "{budget}"], {}, "Set a budget"),
+        ("p", ["true", "{rho}"], {}, r"as in p\(rho=1\)"),
+        ("p(rho=1)", ["true", "{{rho}}"], {}, "its command has no"),
+        ("bus+p", ["true"], {}, "must come first"),
+        ("p(budget=0)", ["true"], {}, "seconds above 0"),
+        ("p", ["true"], {"budget": 5, "timeout": 5}, "always pass the timeout"),
+        ("p", ["true"], {"include": {"p": "*.jar"}}, "No file matches"),
+        ("p", ["true"], {"include": {"q": "*.py"}}, "which is not run"),
+        ("p", ["true"], {"memory": 2}, "such as"),
+    ],
+)
+def test_a_program_that_cannot_work_is_refused(name, command, top, message):
+    with pytest.raises(ValueError, match=message):
+        algorithms(name, programs={"p": {"command": command}}, **top)
+
+
+def test_a_functions_version_follows_all_that_it_uses_and_not_where_it_was_typed():
+    def version(cell, file="cell-1"):
+        namespace = {"__name__": "__main__"}
+        exec(compile(cell, file, "exec"), namespace)
+        [_, algorithm] = algorithms(namespace["search"])
+        assert algorithm.name == "search"
+        return algorithm.version
+
+    cell = (
+        "import numpy as np\nTABLE = {'a': np.ones(2)}\n"
+        "class Move:\n  def size(self): return 1\n"
+        "def helper(n): return n and helper(n - 1) + Move().size()\n"
+        "def search(instance, start):\n  import helper as local\n  return helper(3), TABLE"
+    )
+    before = version(cell)
+    assert version(f"\n\nunused = 1\n{cell}", "cell-2") == before
+    for old, new in [("return 1", "return 2"), ("ones", "zeros"), ("n - 1", "n - 2")]:
+        assert version(cell.replace(old, new)) != before
+    Path("helper.py").write_text("STEP = 2")
+    assert version(cell) != before
+    with pytest.raises(ValueError, match="plain name"):
+        algorithms(lambda instance: None)

@@ -74,10 +74,12 @@ def test_missing_holds_exactly_the_rows_that_are_not_done(stored):
     plan = plan_of({"nodes": 5, "count": 12}, algorithms=["bus", "optimal"])
     [key] = plan.series
     done = {
-        (key, algorithm.name): [range(r, r + 1) for r in replicates]
+        (key, algorithm.name, 0): [range(r, r + 1) for r in replicates]
         for algorithm, replicates in zip(plan.algorithms, stored, strict=True)
     }
-    found = [(r, a) for _, replicates, own in missing(plan, done) for r in replicates for a in own]
+    found = [
+        (r, a) for _, replicates, own, _ in missing(plan, done) for r in replicates for a in own
+    ]
     assert sorted(found) == [(r, a) for r in range(12) for a in range(3) if r not in stored[a]]
 
 

@@ -11,8 +11,9 @@ import pytest
 
 import mebp
 from pipeline.errors import SandboxLost
-from pipeline.operations.solve import algorithms_here
+from pipeline.plan.algorithms import resolve
 from pipeline.plan.series import Series
+from pipeline.plan.sources import Sources
 from pipeline.plan.work import Batch, Setup, Task
 from pipeline.worker.sandbox import Sandbox
 from tests.processes import are_gone, wait_for
@@ -85,8 +86,12 @@ BAD = {
 }
 
 
+def algorithms_here(names):
+    return resolve(names, Sources().step)
+
+
 def task_for(setup, replicates):
-    return Task([Batch(SERIES, replicates, tuple(range(len(setup.algorithms))))], seconds=600)
+    return Task([Batch(SERIES, replicates, group) for group in setup.groups()], seconds=600)
 
 
 def by_name(setup, outcome):
@@ -97,7 +102,7 @@ def by_name(setup, outcome):
 
 
 @pytest.fixture(scope="module")
-def outcomes(tmp_path_factory):
+def outcomes(tmp_path_factory, _fork_server):
     """The rows and failures of replicates 0 and 1, and those of replicate 1 in a second task."""
     with chdir(tmp_path_factory.mktemp("plugins")):
         Path("mine.py").write_text(f"{PLUGINS}\nFIRST_X = {SERIES.instance(0).points[0, 0]}")
@@ -110,16 +115,16 @@ def outcomes(tmp_path_factory):
         setup = Setup(algorithms_here(names), timeout=1)
         for file in Path().rglob("*.py"):
             file.unlink()
-    with Sandbox(setup) as sandbox:
-        tasks = (task_for(setup, range(2)), task_for(setup, range(1, 2)))
-        return [by_name(setup, sandbox.run(task)) for task in tasks]
+        with Sandbox(setup) as sandbox:
+            tasks = (task_for(setup, range(2)), task_for(setup, range(1, 2)))
+            return [by_name(setup, sandbox.run(task)) for task in tasks]
 
 
 @pytest.mark.parametrize("name", BAD)
 def test_a_fault_is_recorded_with_its_cause(outcomes, name):
     results, failures = outcomes[0]
     for replicate in (0, 1):
-        cause, message = failures[f"mine.py:{name}", replicate]
+        cause, message, _ = failures[f"mine.py:{name}", replicate]
         assert cause == BAD[name][0] and BAD[name][1] in message
         assert (f"mine.py:{name}", replicate) not in results
 
@@ -188,7 +193,7 @@ def test_helpers_of_one_name_are_kept_apart(outcomes):
         ("def f(instance): ...", "mst+mine.py:f", "must come first"),
     ],
 )
-def test_code_that_cannot_work_is_refused_before_any_instance(source, name, message):
+def test_code_that_cannot_work_is_refused_before_any_instance(_fork_server, source, name, message):
     Path("mine.py").write_text(source)
     Path("lib").mkdir()
     Path("lib/util.py").touch()
@@ -199,7 +204,8 @@ def test_code_that_cannot_work_is_refused_before_any_instance(source, name, mess
         sandbox.wait_until_ready()
 
 
-def test_a_task_hands_back_early_and_a_dead_sandbox_leaves_no_process():
+def test_a_task_hands_back_early_and_a_dead_sandbox_leaves_no_process(monkeypatch):
+    monkeypatch.delenv("MEBP_SANDBOX_FORK_SERVER", raising=False)
     setup, before = Setup(algorithms_here([])), set(psutil.Process().children(recursive=True))
     with Sandbox(setup) as sandbox:
         outcome = sandbox.run(task_for(setup, range(10**8))._replace(seconds=0.01))
@@ -213,12 +219,12 @@ def test_a_task_hands_back_early_and_a_dead_sandbox_leaves_no_process():
     wait_for(lambda: are_gone(family))
 
 
-def test_a_late_hang_fails_once_and_takes_its_subprocess_along(tmp_path):
+def test_a_late_hang_fails_once_and_takes_its_subprocess_along(tmp_path, _fork_server):
     Path("mine.py").write_text(
         "import subprocess\n"
         "def hang(instance, start):\n"
         f"    if instance.points[0, 0] == {SERIES.instance(3).points[0, 0]}:\n"
-        "        solver = subprocess.Popen(['sleep', '600'])\n"
+        "        solver = subprocess.Popen(['sleep', '600'], start_new_session=True)\n"
         f"        print(solver.pid, file=open({str(tmp_path / 'pid')!r}, 'w'), flush=True)\n"
         "        solver.wait()\n"
         "    return start\n"
@@ -227,7 +233,7 @@ def test_a_late_hang_fails_once_and_takes_its_subprocess_along(tmp_path):
     with Sandbox(setup) as sandbox:
         outcome = sandbox.run(task_for(setup, range(9))._replace(seconds=1))
         assert [trial.replicate for trial in outcome.failures] == [3]
-        assert (outcome.instances, outcome.rows) == (4, 7)
+        assert (outcome.instances, outcome.rows) == (9 + 4, 9 + 3)
         with suppress(psutil.NoSuchProcess):
             solver = psutil.Process(int(Path("pid").read_text()))
             wait_for(lambda: are_gone([solver]))

@@ -1,0 +1,107 @@
+"""Functions given as they are, such as a notebook's, which have no file to be sent or hashed."""
+
+import dis
+import inspect
+import pickle
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from pathlib import Path
+from types import CodeType, FunctionType, ModuleType
+from typing import Any
+
+import cloudpickle
+
+from mebp.errors import InputError
+from pipeline.plan.code import ENTRY, Code, Module
+from pipeline.plan.gathering import gather, included, with_imports
+
+_PICKLE = "function.pickle"
+_LOADER = """\
+import pathlib, pickle
+{name} = pickle.loads(pathlib.Path(__file__).with_name({file!r}).read_bytes())
+"""
+
+
+def gather_function(function: Callable[..., Any], include: Iterable[str] = ()) -> Code:
+    """The function by value, with the modules from the working folder that it uses."""
+    name, module = function.__name__, sys.modules.get(function.__module__)
+    if function.__module__ != "__main__" and getattr(module, name, None) is function:
+        return gather(function.__module__, Path(), include)
+    used: set[str] = set()
+    try:
+        description = list(_describe(function, used, {}))
+        pickled = cloudpickle.dumps(function)
+    except (pickle.PickleError, TypeError, ValueError, RecursionError) as error:
+        raise InputError(f"{name} uses something that cannot be sent to workers: {error}") from None
+    root, imports = Path.cwd(), "".join(f"    import {each}\n" for each in sorted(used) if each)
+    source = _LOADER.format(name=name, file=_PICKLE) + f"if False:\n    pass\n{imports}"
+    modules = {ENTRY: Module(source, name, is_package=False)}
+    code = with_imports(ENTRY, modules, included(include, Path(), root), root, None)
+    code = Code.of(ENTRY, code.modules, code.files, description)
+    return replace(code, files=code.files | {_PICKLE: pickled})
+
+
+def _describe(value: Any, modules: set[str], seen: dict[int, object]) -> Iterator[object]:
+    """All that a value's behaviour depends on. Its pickle would differ in each new kernel."""
+
+    def parts(*values: object) -> Iterator[object]:
+        yield type(value).__name__, len(values)
+        for each in values:
+            yield from _describe(each, modules, seen)
+
+    if isinstance(value, bool | int | float | str | bytes | None):
+        yield value
+    elif isinstance(value, list | tuple | dict):
+        yield from parts(*(value.items() if isinstance(value, dict) else value))
+    elif isinstance(value, set | frozenset):
+        yield sorted(repr(list(_describe(each, modules, seen))) for each in value)
+    elif isinstance(value, ModuleType):
+        modules.add(value.__name__)
+        yield value.__name__
+    elif isinstance(value, CodeType):
+        modules.update(_operands(value, "IMPORT_NAME"))
+        names = value.co_names, value.co_varnames
+        yield from parts(value.co_code, value.co_exceptiontable, value.co_consts, names)
+    elif callable(value) and (home := _home(value)):
+        modules.add(home)
+        yield home, value.__qualname__
+    elif id(value) in seen:
+        yield list(seen).index(id(value))
+    else:
+        seen[id(value)] = value
+        yield from parts(*_content(value))
+
+
+def _content(value: Any) -> list[object]:
+    if isinstance(value, FunctionType):
+        names = _operands(value.__code__, "LOAD_GLOBAL")
+        used = {name: value.__globals__[name] for name in names if name in value.__globals__}
+        cells = [cell.cell_contents for cell in value.__closure__ or ()]
+        return [value.__code__, value.__defaults__, value.__kwdefaults__, cells, used]
+    if isinstance(value, type):
+        members = inspect.getmembers_static(value, lambda each: not inspect.isbuiltin(each))
+        own = [(k, v) for k, v in members if k in vars(value) and (k[0] != "_" or callable(v))]
+        return [value.__name__, value.__bases__, own]
+    if isinstance(value, property):
+        return [value.fget, value.fset]
+    if hasattr(value, "__wrapped__"):  # as numba's functions are
+        return [value.__wrapped__, sorted(getattr(value, "targetoptions", {}).items(), key=str)]
+    try:
+        return [list(p) if isinstance(p, Iterator) else p for p in value.__reduce_ex__(4)]
+    except TypeError:  # the parts of a class that Python makes for it
+        return [type(value).__name__]
+
+
+def _home(value: Any) -> str | None:
+    """The module from which a function or class can be imported."""
+    home, name = getattr(value, "__module__", None), getattr(value, "__qualname__", "")
+    is_there = getattr(sys.modules.get(str(home)), name, None) is value
+    return home if is_there and home != "__main__" else None
+
+
+def _operands(code: CodeType, operation: str) -> Iterator[str]:
+    yield from (step.argval for step in dis.get_instructions(code) if step.opname == operation)
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _operands(constant, operation)

@@ -1,0 +1,101 @@
+"""Following a generator of trees for as long as its budget lasts.
+
+A timer interrupts Python code at the end of the budget. Compiled code takes no notice of that, so
+the supervisor is sent each better tree, and ends this process if it goes on.
+"""
+
+import signal
+from collections.abc import Iterator
+from contextlib import suppress
+from math import inf
+from time import monotonic
+from typing import Any
+
+import numpy as np
+
+from mebp import Instance, Solution
+from pipeline.worker.found import Found, Incumbent, no_tree
+from pipeline.worker.watch import Watch
+
+#: Seeing that a tree is the last one again is charged if it takes less. Or else a loop that does
+#: nothing but yield would last many times its budget.
+_NEGLIGIBLE_SECONDS = 2e-5
+_AGAIN_SECONDS = 0.005
+
+
+class _OutOfTime(BaseException):
+    """No `Exception`, so that an algorithm's own handlers let it pass."""
+
+
+class Follower:
+    def __init__(
+        self, instance: Instance, watch: Watch, budget: float | None, began: float
+    ) -> None:
+        self._best, self._watch, self._budget = Incumbent(instance), watch, budget
+        self._began, self._end = began, inf
+
+    def follow(self, trees: Iterator[Any]) -> Found:
+        previous = signal.signal(signal.SIGALRM, self._interrupt) if self._budget else None
+        try:
+            with suppress(_OutOfTime):
+                self._take_all(trees)
+        finally:
+            seconds, self._end = monotonic() - self._began, inf
+            if self._budget:
+                signal.setitimer(signal.ITIMER_REAL, 0)
+                signal.signal(signal.SIGALRM, previous)
+        with suppress(AttributeError, RuntimeError):
+            trees.close()  # type: ignore[attr-defined]
+        self._watch.resume(0)
+        return self._found(seconds)
+
+    def _found(self, seconds: float) -> Found:
+        if not self._best.tree:
+            raise no_tree(self._budget)
+        return Found(self._best.tree, seconds, None, self._best.trace, not self._budget)
+
+    def _take_all(self, trees: Iterator[Any]) -> None:
+        self._resume(0)
+        if self._budget:
+            signal.setitimer(signal.ITIMER_REAL, max(self._end - monotonic(), 1e-6))
+        last = None
+        while True:
+            try:
+                tree, is_over = next(trees), False
+            except StopIteration as stop:
+                tree, is_over = stop.value, True
+            except BaseException:
+                if monotonic() < self._end:  # else it is the interruption, perhaps in disguise
+                    raise
+                return
+            if (now := monotonic()) >= self._end or (is_over and tree is None):
+                return
+            content = _content(tree)
+            if content != last:
+                last, self._end = content, inf
+                self._watch.pause()
+                if self._best.offer(tree, now - self._began) and self._budget:
+                    self._watch.send(self._found(self._budget))
+                self._resume(monotonic() - now)
+            elif (spent := monotonic() - now) > _NEGLIGIBLE_SECONDS:
+                self._resume(spent)
+            if is_over:
+                return
+
+    def _resume(self, paused_seconds: float) -> None:
+        self._began += paused_seconds
+        self._end = self._began + (self._budget or inf)
+        self._watch.resume(paused_seconds, self._end)
+
+    def _interrupt(self, *_: object) -> None:
+        left = self._end - monotonic()
+        signal.setitimer(signal.ITIMER_REAL, left if 0 < left < inf else _AGAIN_SECONDS)
+        if left <= 0:
+            raise _OutOfTime
+
+
+def _content(tree: Any) -> object:
+    parent = tree.parent if isinstance(tree, Solution) else tree
+    if isinstance(parent, np.ndarray):
+        return parent.tobytes()
+    return [*parent] if isinstance(parent, list | tuple) else object()

@@ -1,0 +1,78 @@
+"""The users' functions and programs that one child process runs."""
+
+import shutil
+import sys
+from pathlib import Path
+from time import monotonic
+from types import ModuleType
+
+from mebp import Instance, Solution, recording
+from mebp.errors import InputError
+from pipeline.plan.code import Code
+from pipeline.plan.steps import Algorithm, Step
+from pipeline.plan.work import Setup
+from pipeline.worker.found import Found
+from pipeline.worker.importer import Importer
+from pipeline.worker.leftovers import state_of
+from pipeline.worker.plugin import Plugin
+from pipeline.worker.program import ProgramRun, instance_text
+from pipeline.worker.seeding import seed_of
+from pipeline.worker.watch import Watch
+
+
+class UsersCode:
+    def __init__(self, setup: Setup, folder: Path, watch: Watch) -> None:
+        self._setup, self._folder, self._watch = setup, folder, watch
+        self._plugins: dict[str, Plugin] = {}
+        self._states: list[tuple[dict[str, ModuleType], dict[tuple[str, str], object]]] = []
+        self.importers: dict[Code, Importer] = {}
+
+    def load(self, algorithm: Algorithm) -> None:
+        """Write and import all that it needs, so that none of that is timed."""
+        for place, step in enumerate(algorithm.steps):
+            if not step.code:
+                continue
+            if step.code not in self.importers:
+                self.importers[step.code] = Importer(step.code, self._folder)
+                self.importers[step.code].write()
+            importer = self.importers[step.code]
+            if step.program:
+                word = step.program.command[0]
+                if not shutil.which(importer.folder / word if "/" in word else word):
+                    raise InputError(f"{step.name} does not load: cannot execute {word} here.")
+                continue
+            self._plugins[str(step)] = plugin = Plugin(step, importer, self._setup.has_budget)
+            if place and not plugin.is_search:
+                raise InputError(
+                    f"In {algorithm.name!r}, {step} builds a tree, so it must come first."
+                )
+        recording.listeners[:] = [self._watch.record]
+        self._states = [(each.loaded, state_of(each.loaded)) for each in self.importers.values()]
+
+    def run(
+        self, step: Step, instance: Instance, start: Solution, key: bytes, limit: float
+    ) -> Found:
+        assert step.code
+        if not step.program:
+            found = self._plugins[str(step)](instance, start, key, self._watch)
+            return found._replace(is_repeatable=False) if step.place == step.name else found
+        words = step.program.words({**dict(step.parameters), "seed": seed_of(key)})
+        self._watch.pause()  # it is held to the limits from here
+        began = monotonic()
+        text = instance_text(instance, start if step.program.is_search else None)
+        run, home = ProgramRun(instance, self._watch, step.budget), self.importers[step.code].folder
+        found = run.run(words, home, text, limit, self._setup.memory)
+        self._watch.resume(monotonic() - began - found.seconds)
+        return found
+
+    def changed_variable(self) -> str | None:
+        """A global of the user's that is no longer as it was after the import."""
+        for modules, before in self._states:
+            if (now := state_of(modules)) != before:
+                return min(key[1] for key in {*before, *now} if before.get(key) != now.get(key))
+        return None
+
+    def expose_modules(self) -> None:
+        """For the exit, at which Python closes their files."""
+        for importer in self.importers.values():
+            sys.modules.update(importer.loaded)

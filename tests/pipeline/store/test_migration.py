@@ -1,0 +1,84 @@
+"""`format-1` was written by the first release. Never write it again: add another."""
+
+import json
+import shutil
+from pathlib import Path
+
+import duckdb
+import pandas as pd
+import pyarrow.parquet as pq
+import pytest
+
+import pipeline
+from pipeline.store import repairing
+from tests.rows import files_in
+
+FORMAT_1 = Path(__file__).with_name("format-1")
+LAYOUTS = ["uniform", "disc", "clusters", "grid", "corridor", "cube"]
+STORED = {"algorithms": "bus", "instances": {"layout": LAYOUTS, "nodes": 12, "count": 1}}
+
+
+@pytest.fixture
+def old():
+    """With its rows in three files, as in a large folder."""
+    folder = Path(shutil.copytree(FORMAT_1, "old"))
+    rows = pq.read_table(folder / "results")
+    for part in range(3):
+        pq.write_table(rows.slice(9 * part, 9), folder / f"results/part-0000{part + 1}.parquet")
+    return folder
+
+
+def assert_plain_readers_are_right(folder):
+    expected = pd.read_parquet(FORMAT_1 / "results")
+    with duckdb.connect() as db:
+        from_duckdb = db.sql(f"FROM '{folder}/results/*.parquet'").to_arrow_table().to_pandas()
+    for rows in (pd.read_parquet(folder / "results"), from_duckdb):
+        pd.testing.assert_frame_equal(rows[expected.columns].head(27), expected)
+        assert "repeat" not in rows or (rows.repeat.head(27) == 0).all()
+
+
+def test_reading_changes_nothing(old, mebp):
+    before = files_in(old)
+    rows = pipeline.query(old, "FROM results")
+    assert len(rows) == 27 and set(rows.repeat) == {0} and rows.peak_bytes.isna().all()
+    assert pipeline.query(old, "FROM traces").empty and pipeline.status(old).done == 27
+    assert mebp("report", old, "--figure", "power", "--out", "report").status == 0
+    assert len(pipeline.replay(old, rows.instance_id[0]).trees) > 1
+    assert pipeline.merge([old], "new").added == 27
+    assert files_in(old) == before
+
+
+@pytest.mark.parametrize("writes", range(5))
+def test_a_migration_may_be_killed_at_any_write(old, run, monkeypatch, writes):
+    write, left = repairing.write_table, iter(range(writes))
+
+    def write_or_die(*arguments):
+        if next(left, None) is None:
+            raise KeyboardInterrupt
+        write(*arguments)
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(repairing, "write_table", write_or_die)
+        run(STORED, old)
+    assert json.loads((old / "mebp.json").read_text())["format"] == 2
+    assert_plain_readers_are_right(old)
+    assert (pipeline.status(old).done, pipeline.status(old).failed) == (27, 1)
+    assert run(STORED, old).computed == 0
+    assert_plain_readers_are_right(old)
+    assert "repeat" in pd.read_parquet(old / "results")
+
+
+def test_a_merge_migrates_its_target(old, small):
+    assert pipeline.merge([small], old).added == 80
+    assert_plain_readers_are_right(old)
+    assert pd.read_parquet(old / "results").peak_bytes.count() == 80
+
+
+def test_a_plugin_keeps_its_version(old, run):
+    [stored] = old.glob("plugins/*")
+    for module in json.loads(stored.read_text())["modules"].values():
+        Path(module["path"]).write_text(module["source"])
+    name = next(name for name in pipeline.status(old).algorithms if ":" in name)
+    assert pipeline.estimate(STORED | {"algorithms": name}, old).stale_rows == 0
+    assert run(STORED | {"algorithms": name}, "new").failed <= 1
+    assert [path.name for path in Path("new/plugins").iterdir()] == [stored.name]
