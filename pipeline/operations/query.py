@@ -12,11 +12,10 @@ import duckdb
 from mebp.errors import InputError
 from pipeline.store.database import open_database
 from pipeline.store.folder import Folder
+from pipeline.store.read_only import allow_query
 
 if TYPE_CHECKING:
     import pandas as pd
-
-_READING = ("SELECT", "EXPLAIN", "MULTI")  # the last is how a PIVOT is parsed
 
 
 def query(folder: str | os.PathLike[str], sql: str) -> pd.DataFrame:
@@ -30,9 +29,7 @@ def answer(folder: str | os.PathLike[str], sql: str) -> Iterator[duckdb.DuckDBPy
     """The query, ready to be fetched within the block."""
     try:
         with open_database(Folder.existing(folder)) as db:
-            kinds = [statement.type.name for statement in db.extract_statements(sql)]
-            if len(kinds) != 1 or kinds[0] not in _READING:
-                raise InputError("Give one query, such as SELECT. To save its answer, use --out.")
+            allow_query(db, sql)
             yield db.sql(sql)
     except duckdb.InterruptException:
         raise KeyboardInterrupt from None

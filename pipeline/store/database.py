@@ -17,6 +17,7 @@ from pipeline.signals import on_signal
 from pipeline.store.atomic import as_parquet
 from pipeline.store.checksums import DamagedFile
 from pipeline.store.folder import DETAILS, Folder
+from pipeline.store.read_only import allow_condition
 from pipeline.store.reading import is_as_written_today, read_table
 
 #: What a row is known by, as SQL columns.
@@ -127,6 +128,7 @@ def _trusted(db: DuckDBPyConnection, path: Path, schema: pa.Schema) -> Path:
 
 def _narrow(db: DuckDBPyConnection, where: str) -> None:
     try:
+        allow_condition(db, where)
         db.view("all_results").filter(where).create_view("results")
         is_empty = not db.sql("FROM results LIMIT 1").fetchall()
     except duckdb.Error as error:
