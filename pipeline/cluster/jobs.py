@@ -1,70 +1,143 @@
 """A run's SLURM jobs, kept up to their number until it ends."""
 
-import subprocess
-from itertools import count
+import logging
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
-from time import monotonic
-from typing import Any
+from threading import Event
+from time import monotonic, sleep
 
+from mebp.errors import InputError
+from pipeline.cluster.slurm_queue import Job, Queue
 from pipeline.errors import ClusterError
 from pipeline.signals import deferred_signals
 
-JOB_NAME = "mebp"
 _QUEUE_SECONDS = 10.0  # between calls of squeue, which a shared controller must answer
+_RETRY_SECONDS = (1.0, 2.0, 4.0)  # at the start and the end, while the user waits
+_START_SECONDS = 300.0  # for a running job to give a worker, which may have to compile first
+_ATTEMPTS = 3  # jobs in a row that give no worker, before their place stays empty
+_FAILURES = 6  # of SLURM's commands in a row, over five minutes, before a run without workers ends
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass
+class _Place:
+    """For one job at a time."""
+
+    job: Job | None = None
+    attempts: int = 0
+    idle_since: float = 0.0
 
 
 class Jobs:
     """Goes by SLURM's queue. Dask's `adapt` goes by workers, which a job may never get."""
 
-    def __init__(self, cluster: Any, logs: Path) -> None:
-        self._cluster, self._logs = cluster, logs
-        self._jobs: list[Any] = []
-        self._numbers = count()
-        self._checked, self._has_worked = monotonic(), False
+    def __init__(
+        self, queue: Queue, number: int, connected: Callable[[], set[str]], logs: Path
+    ) -> None:
+        """`connected` gives the ids of the jobs that have a worker on the scheduler."""
+        self._queue, self._connected, self._logs = queue, connected, logs
+        self._places = [_Place() for _ in range(number)]
+        self._unwanted: set[Job] = set()
+        self._has_workers = False
+        self._closing, self._thread = Event(), ThreadPoolExecutor(1)
+        self._keeping: Future[None] = Future()
 
-    def submit(self, jobs: int) -> None:
-        spec, address = self._cluster.new_spec, self._cluster.scheduler_address
-        for _ in range(jobs):
-            job = spec["cls"](address, name=f"job-{next(self._numbers)}", **spec["options"])
-            with deferred_signals():
-                try:
-                    self._cluster.sync(job.start)
-                except RuntimeError as error:
-                    reason = str(error).rpartition("stderr:")[2].strip()
-                    raise ClusterError(f"SLURM refused a job: {reason}") from None
-                self._jobs.append(job)
+    def start(self) -> None:
+        """The first job shows whether SLURM accepts the settings. A thread does the rest."""
+        try:
+            _retry(lambda: self._fill(self._places[0]))
+        except ClusterError as error:
+            raise InputError(f"SLURM refused a job: {error}") from None
+        self._keeping = self._thread.submit(self._keep)
 
     def tend(self, has_workers: bool) -> bool:
-        """Replace the jobs that have ended, as at their walltime, unless none ever works."""
-        self._has_worked |= has_workers
-        if monotonic() - self._checked > _QUEUE_SECONDS:
-            self._checked = monotonic()
-            ended = self._ended()
-            if ended and self._has_worked:
-                self._has_worked = False
-                self._replace(ended)
-            elif len(ended) == len(self._jobs):
-                raise ClusterError(f"The jobs ended without doing any work. See {self._logs}.")
+        self._has_workers = has_workers
+        if self._keeping.done():
+            self._keeping.result()
         return True
 
     def close(self) -> None:
         with deferred_signals():  # a second Ctrl-C must not leave jobs in the queue
-            while self._jobs:
-                self._cluster.sync(self._jobs.pop().close)
+            self._closing.set()
+            self._thread.shutdown()
+            self._unwanted.update(self._jobs())
+            with suppress(ClusterError):
+                self._unwanted.update(self._queue.states())
+            try:
+                _retry(lambda: self._queue.cancel(self._unwanted))
+            except ClusterError as error:
+                numbers = " ".join(sorted(job.id for job in self._unwanted))
+                _log.warning("Jobs may be left (%s). Run: scancel %s", error, numbers)
 
-    def _replace(self, ended: list[Any]) -> None:
-        try:
-            while ended:
-                self.submit(1)
-                self._jobs.remove(ended.pop())
-        except ClusterError:
-            if len(ended) == len(self._jobs):  # else the others work on, and we try again later
-                raise
+    def _jobs(self) -> set[Job]:
+        return {place.job for place in self._places if place.job}
 
-    def _ended(self) -> list[Any]:
-        command = ["squeue", "--noheader", "--all", f"--name={JOB_NAME}", "--format=%i"]
+    def _keep(self) -> None:
+        failures = failures_in_need = 0
+        while self._places:
+            sees_queue = False
+            try:
+                self._review(self._queue.states())
+                sees_queue = True
+                self._replace()
+                failures = failures_in_need = 0
+            except ClusterError as error:
+                is_in_need = not self._has_workers and not (sees_queue and self._jobs())
+                failures_in_need = failures_in_need + 1 if is_in_need else 0
+                if failures_in_need == _FAILURES:
+                    raise ClusterError(f"There are no workers, and SLURM fails: {error}") from None
+                if (failures := failures + 1) == 2:
+                    _log.warning("SLURM fails, and will be tried again: %s", error)
+            pause = _QUEUE_SECONDS * 2 ** min(max(failures - 1, 0), 4)
+            if self._places and self._closing.wait(pause):
+                return
+        raise ClusterError(
+            f"The jobs ended without doing any work, or gave no usable worker in "
+            f"{_START_SECONDS:g} seconds. Each was tried {_ATTEMPTS} times. See {self._logs}."
+        )
+
+    def _review(self, states: dict[Job, str]) -> None:
+        """Empty the places whose jobs have ended, as at their walltime, or run to no purpose."""
+        connected, now = self._connected(), monotonic()
+        for place in list(self._places):
+            if place.job is None:
+                continue
+            state = states.get(place.job)
+            if self._has_workers and place.job.id in connected:
+                place.attempts, place.idle_since = 0, now
+            elif state not in (None, "RUNNING"):
+                place.idle_since = now
+            elif state is None or now - place.idle_since > _START_SECONDS:
+                self._unwanted.add(place.job)  # even if it seems gone, so that jobs never pile up
+                place.job = None
+                if place.attempts == _ATTEMPTS:
+                    self._places = [other for other in self._places if other is not place]
+                    if self._has_workers:
+                        _log.warning("Going on with a job less, as it fails. See %s.", self._logs)
+        self._unwanted.update(states.keys() - self._jobs())
+
+    def _replace(self) -> None:
         try:
-            answer = subprocess.run(command, capture_output=True, text=True, timeout=5, check=True)
-        except (OSError, subprocess.SubprocessError):
-            return []
-        return [job for job in self._jobs if job.job_id not in answer.stdout.split()]
+            self._queue.cancel(self._unwanted)
+            self._unwanted.clear()
+        finally:  # a failing scancel must not leave the run without jobs
+            for place in self._places:
+                if place.job is None and not self._closing.is_set():
+                    self._fill(place)
+
+    def _fill(self, place: _Place) -> None:
+        with deferred_signals():
+            place.job, place.idle_since = self._queue.submit(), monotonic()
+        place.attempts += 1
+
+
+def _retry(action: Callable[[], None]) -> None:
+    for pause in _RETRY_SECONDS:
+        with suppress(ClusterError):
+            return action()
+        sleep(pause)
+    return action()

@@ -1,14 +1,16 @@
 """Against a real SLURM, if MEBP_TEST_SLURM is set. `slurm-on-loopback.sh` starts one."""
 
 import os
+import shutil
 import signal
 import subprocess
 from pathlib import Path
 
+import psutil
 import pytest
 
 import pipeline
-from tests.processes import wait_for
+from tests.processes import ENVIRONMENT, wait_for
 from tests.rows import assert_same_rows
 
 pytestmark = pytest.mark.skipif(not os.environ.get("MEBP_TEST_SLURM"), reason="opt-in")
@@ -24,8 +26,8 @@ def gate(instance, start):
 """
 
 
-def queued():
-    command = ["squeue", "--noheader", "--name=mebp", "--format=%i"]
+def queued(fields="%i"):
+    command = ["squeue", "--noheader", f"--format={fields}"]
     return subprocess.run(command, capture_output=True, text=True, check=True).stdout.split()
 
 
@@ -49,10 +51,17 @@ def test_a_job_that_ends_is_replaced_and_none_is_left(processes, run):
     assert_same_rows(Path("results/e"), run("e.toml").folder)
 
 
-def test_an_interruption_cancels_running_and_waiting_jobs(processes):
-    client = processes.start(*RUN, "--jobs", "4")
+def test_an_interruption_cancels_running_and_waiting_jobs_whatever_the_site_sets(processes):
+    site = {"SBATCH_JOB_NAME": "theirs", "SBATCH_PARTITION": "nope", "SBATCH_WAIT": "1"}
+    site |= {"SQUEUE_STATES": "FAILED", "SQUEUE_NAMES": "other", "SCANCEL_PARTITION": "other"}
+    client = processes.start(*RUN, "--jobs", "4", "--queue", "debug", env=site)
     wait_for(Path("awaited").exists)
-    assert len(queued()) == 4
+    first = queued()
+    assert len(first) == 4
+    # Once it has replaced this one, the run has looked for the others too.
+    subprocess.run(["scancel", max(first, key=int)], check=True)
+    wait_for(lambda: set(queued()) - set(first))
+    assert len(queued()) == 4 and len(set(queued()) & set(first)) == 3
     os.killpg(client.pid, signal.SIGINT)
     assert client.wait(60) == 130 and "Traceback" not in client.output
     wait_for(lambda: not queued())
@@ -68,3 +77,35 @@ def test_a_refused_job_is_explained(processes):
 def test_jobs_that_die_at_once_are_not_submitted_for_ever(processes):
     client = processes.start(*RUN, env={"DASK_JOBQUEUE__SLURM__JOB_SCRIPT_PROLOGUE": "['exit 1']"})
     assert client.wait(90) == 1 and "ended without doing any work" in client.output
+    assert len(list(Path("slurm-logs").glob("*.err"))) == 3
+
+
+def test_a_run_outlasts_a_bad_first_node_and_an_sbatch_that_hides_its_success(processes, tmp_path):
+    Path("bin").mkdir()
+    Path("bin/sbatch").write_text(
+        f'#!/bin/sh\n{shutil.which("sbatch")} "$@" && ! mkdir {tmp_path}/timed-out\n'
+    )
+    Path("bin/sbatch").chmod(0o755)
+    env = {
+        "PATH": f"{tmp_path}/bin:{ENVIRONMENT['PATH']}",
+        "DASK_JOBQUEUE__SLURM__JOB_SCRIPT_PROLOGUE": "['sleep 3', 'mkdir bad-node && exit 1']",
+    }
+    client = processes.start(*RUN, env=env)
+    wait_for(Path("awaited").exists)
+    assert Path("bad-node").exists() and len(queued()) == 1
+    Path("go").touch()
+    assert client.wait(120) == 0, client.output
+    wait_for(lambda: not queued())
+
+
+def test_the_configuration_reaches_slurm_and_the_workers(processes):
+    Path("dask.yaml").write_text(
+        "jobqueue: {slurm: {cores: 2, memory: 1GiB, worker-extra-args: [--resources, mine=1]}}"
+    )
+    client = processes.start(*RUN, env={"DASK_CONFIG": "dask.yaml"})
+    wait_for(Path("awaited").exists)
+    assert queued("%C %m") == ["2", "1G"]
+    assert any("mine=1" in (p.info["cmdline"] or []) for p in psutil.process_iter(["cmdline"]))
+    Path("go").touch()
+    assert client.wait(120) == 0 and "1 SLURM job of 2 cores" in client.output
+    wait_for(lambda: not queued())
