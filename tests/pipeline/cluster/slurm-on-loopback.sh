@@ -1,6 +1,6 @@
 #!/bin/sh
 # Runs a command beside a one-node SLURM of its own, on loopback. Needs root and Debian's slurm-wlm.
-#   tests/pipeline/cluster/slurm-on-loopback.sh .venv/bin/pytest tests/pipeline/cluster/test_slurm.py
+#   tests/pipeline/cluster/slurm-on-loopback.sh .venv/bin/pytest -m slurm
 set -eu
 if [ -z "${MEBP_TEST_SLURM:-}" ]; then
     # SLURM listens on every interface, so give it a network that has only loopback.

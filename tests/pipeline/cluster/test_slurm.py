@@ -1,4 +1,4 @@
-"""Against a real SLURM, if MEBP_TEST_SLURM is set. `slurm-on-loopback.sh` starts one."""
+"""Against the real SLURM that `slurm-on-loopback.sh` starts."""
 
 import os
 import shutil
@@ -13,7 +13,7 @@ import pipeline
 from tests.processes import ENVIRONMENT, wait_for
 from tests.rows import assert_same_rows
 
-pytestmark = pytest.mark.skipif(not os.environ.get("MEBP_TEST_SLURM"), reason="opt-in")
+pytestmark = pytest.mark.slurm
 
 RUN = ["mebp", "run", "e.toml", "--no-report", "--cluster", "slurm", "--interface", "lo"]
 GATE = """
@@ -33,6 +33,8 @@ def queued(fields="%i"):
 
 @pytest.fixture(autouse=True)
 def _experiment(_in_scratch_folder, tmp_path):
+    # These tests cancel whatever they find in the queue, so no other SLURM will do.
+    assert os.environ.get("MEBP_TEST_SLURM"), "run this through slurm-on-loopback.sh"
     Path("mine.py").write_text(GATE.format(str(tmp_path)))
     Path("e.toml").write_text("algorithms = ['bus', 'mine.py:gate']\n[[instances]]\nnodes = 50")
 
