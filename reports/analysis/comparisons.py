@@ -12,6 +12,7 @@ from mebp.arrays import Floats
 from mebp.tables.columns import COUNTERS
 from reports.analysis import inference
 from reports.analysis.configuration import Configuration
+from reports.analysis.friedman import friedman
 from reports.analysis.inference import DECIMALS, LEVEL, Estimate
 from reports.analysis.metrics import METRICS, POWER, SHORTEST_TIME, TIME
 from reports.analysis.samples import Sample, contenders
@@ -102,7 +103,7 @@ def overall(sample: Sample) -> Iterator[Overall]:
         values = np.array([sample.values(metric, name) for name in names])
         complete = values[:, ~np.isnan(values).any(axis=0)]
         if (instances := complete.shape[1]) > 1:
-            test = inference.friedman(complete)
+            test = friedman(complete)
             yield Overall(sample.configuration, metric, names, instances, *test)
 
 

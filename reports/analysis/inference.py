@@ -13,8 +13,8 @@ LEVEL = 0.05
 SMALLEST_P = 1e-300
 #: Differences beyond this many decimals are float noise.
 DECIMALS = 9
-#: Up to this many non-zero differences, Wilcoxon's test tries every choice of signs.
-_EXACT_UP_TO = 16
+#: Up to this many instances that are not ties, rank tests use the permutation distribution.
+EXACT_UP_TO = 16
 
 
 class Estimate(NamedTuple):
@@ -53,14 +53,14 @@ def signed_ranks(differences: Floats) -> tuple[float, float]:
     if not len(ranks):
         return 1.0, 0.0
     total = ranks.sum()
-    if len(ranks) <= _EXACT_UP_TO:
+    if len(ranks) <= EXACT_UP_TO:
         totals = np.zeros(1)
         for rank in ranks:
             totals = np.concatenate([totals - rank, totals + rank])
         p = np.mean(np.abs(totals) >= abs(total))
     else:
         p = 2 * special.ndtr(-abs(total) / math.sqrt(np.square(ranks).sum()))
-    return _above_zero(p), float(total / np.abs(ranks).sum())
+    return above_zero(p), float(total / np.abs(ranks).sum())
 
 
 def equivalence(differences: Floats, margin: float) -> float:
@@ -68,22 +68,9 @@ def equivalence(differences: Floats, margin: float) -> float:
     mean, error, _, _ = estimate(differences)
     room = margin - abs(mean)
     if error:
-        return _above_zero(special.stdtr(len(differences) - 1, -room / error))
+        return above_zero(special.stdtr(len(differences) - 1, -room / error))
     # Without spread there is no t. A sign test keeps two or three ties from passing as proof.
-    return _above_zero(0.5 ** len(differences)) if room > 0 else 1.0
-
-
-def friedman(values: Floats) -> tuple[float, float]:
-    """Friedman's statistic and p-value, from a row for each of three or more algorithms."""
-    gaps = (values - values.min(axis=0)).round(DECIMALS)
-    # An instance on which all tie leaves the statistic as it is, but all of them make it 0 / 0.
-    gaps = gaps[:, gaps.any(axis=0)]
-    if not gaps.size:
-        return 0.0, 1.0
-    result = stats.friedmanchisquare(*gaps)
-    if result.statistic <= 0:
-        return 0.0, 1.0
-    return float(result.statistic), _above_zero(result.pvalue)
+    return above_zero(0.5 ** len(differences)) if room > 0 else 1.0
 
 
 def holm(p_values: list[float]) -> list[float]:
@@ -94,5 +81,5 @@ def holm(p_values: list[float]) -> list[float]:
     return [float(p) for p in adjusted[np.argsort(order)]]
 
 
-def _above_zero(p: float) -> float:
+def above_zero(p: float) -> float:
     return max(float(p), SMALLEST_P)

@@ -8,11 +8,13 @@ from typing import NamedTuple
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from mebp.tables.columns import MEASURES
 from mebp.wording import count
-from reports.analysis.metrics import METRICS
 from reports.analysis.study import Study
 from reports.page.findings import findings, shortfall
 from reports.tables.table import Table
+
+_OUTCOMES = re.compile(rf"(?i)\b({'|'.join(column.name for column in MEASURES)})\b")
 
 
 class Picture(NamedTuple):
@@ -44,7 +46,7 @@ def render_page(
         study=study,
         title=title,
         where=where,
-        selects_on_outcomes=re.search(rf"(?i)\b({'|'.join(METRICS)}|total_power)\b", where or ""),
+        selects_on_outcomes=_OUTCOMES.search(where or ""),
         findings=findings(study),
         shortfall=shortfall(study),
         tables={name: table for name, table in tables.items() if table.rows},

@@ -134,6 +134,14 @@ def test_sparse_data_gives_no_nan_and_no_certainty(folder, tmp_path, case):
     assert "0" not in {row["p_holm"] for row in rows_of(tmp_path / "tables/comparisons.csv")}
 
 
+@pytest.mark.parametrize(
+    ("where", "warns"), [("rounds > 3", True), ("proven", True), ("nodes = 20", False)]
+)
+def test_a_condition_on_any_outcome_is_warned_of(folder, tmp_path, where, warns):
+    page = write_report(folder.db, tmp_path, title="t", where=where)
+    assert ("by their outcome" in page.read_text(encoding="utf-8")) == warns
+
+
 def test_only_its_own_outdated_files_are_removed(folder, tmp_path):
     for name in ("figures/power.png", "figures/mine.png", "tables/table2.tex", "tables/mine.csv"):
         (tmp_path / name).parent.mkdir(exist_ok=True)

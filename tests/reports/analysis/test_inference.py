@@ -1,8 +1,11 @@
+from itertools import permutations, product
+
 import numpy as np
 import pytest
 from scipy import stats
 
-from reports.analysis.inference import equivalence, estimate, friedman, holm, signed_ranks
+from reports.analysis.friedman import friedman
+from reports.analysis.inference import equivalence, estimate, holm, signed_ranks
 
 
 @pytest.fixture
@@ -65,6 +68,30 @@ def test_friedman_agrees_with_scipy_and_survives_all_ties(random):
     values = random.integers(0, 2, (3, 40)).astype(float)
     assert friedman(values) == pytest.approx(tuple(stats.friedmanchisquare(*values)))
     assert friedman(94 + random.normal(0, 1e-13, (3, 40))) == (0, 1)
+
+
+def test_three_instances_are_not_a_large_sample():
+    # The same one wins three times, and the other two tie. Chi-squared would give 0.0498.
+    assert friedman(np.array([[1.0] * 3, [2] * 3, [2] * 3])) == pytest.approx((6, 1 / 9))
+    among_ties = np.c_[np.ones((3, 100)), [1, 2, 3], [1, 2, 3], [1, 2, 3]]
+    assert friedman(among_ties) == pytest.approx((6, 1 / 36))
+
+
+@pytest.mark.parametrize(
+    ("algorithms", "instances", "levels"), [(3, 5, 1000), (3, 5, 2), (4, 3, 3), (5, 2, 4)]
+)
+def test_friedman_counts_every_order_of_a_few_instances(random, algorithms, instances, levels):
+    values = random.integers(0, levels, (algorithms, instances)).astype(float)
+    ranks = stats.rankdata(values, axis=0).T
+    squares = np.square(np.sum(list(product(*map(permutations, ranks))), axis=1)).sum(axis=1)
+    expected = stats.friedmanchisquare(*values).statistic, np.mean(squares >= squares[0])
+    assert friedman(values) == pytest.approx(expected)
+
+
+def test_friedman_draws_orders_where_they_are_too_many_to_count():
+    # One of 20 algorithms wins both instances, and the rest tie: a chance of 1 in 20.
+    values = np.r_[np.zeros((1, 2)), np.ones((19, 2))]
+    assert friedman(values)[1] == pytest.approx(1 / 20, abs=0.005)
 
 
 def test_holm():
