@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from mebp.wording import printable
@@ -31,7 +32,7 @@ _SETTINGS: dict[Any, Any] = {
     "lines.linewidth": 1,
     "lines.markersize": 3.5,
     "axes.titley": 1,  # else each drawing measures every axis again to place the title
-    "figure.constrained_layout.use": False,  # see `save`
+    "figure.constrained_layout.use": False,  # see `lay_out`
     "figure.autolayout": False,
     "figure.dpi": 200,
     "savefig.dpi": 200,
@@ -41,6 +42,8 @@ _SETTINGS: dict[Any, Any] = {
     "text.parse_math": False,  # a user's name may hold dollar signs
     "text.usetex": False,
 }
+# From 3.11 on, a missing letter's box comes from a font that takes half a second to embed.
+_SETTINGS |= dict.fromkeys({"font.enable_last_resort"} & set(matplotlib.rcParams), False)
 
 #: The formats, each with the metadata that keeps the time of day out of its files.
 FORMATS: dict[str, dict[str, None]] = {
@@ -58,11 +61,16 @@ def styled() -> Iterator[None]:
         yield
 
 
-def save(figure: Figure, *paths: Path) -> None:
-    # While a figure has a layout engine, saving it draws it twice. One layout serves all formats.
+def lay_out(figure: Figure) -> None:
+    """Fix the layout for good. While a figure has a layout engine, saving it draws it twice."""
     if engine := figure.get_layout_engine():
+        FigureCanvasAgg(figure)  # keeps one renderer, and with it the sizes of all texts
         engine.execute(figure)
     figure.set_layout_engine(None)
+
+
+def save(figure: Figure, *paths: Path) -> None:
+    lay_out(figure)
     for path in paths:
         path.parent.mkdir(parents=True, exist_ok=True)
         figure.savefig(path, metadata=FORMATS[path.suffix.lower()])

@@ -1,4 +1,4 @@
-"""Algorithms against each other, paired by instance within one configuration."""
+"""Algorithms against each other, within one configuration: paired by instance, if several."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -7,15 +7,16 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from mebp.algorithms.names import cannot_lose_to
+from mebp.algorithms.names import built_in, cannot_lose_to, steps_of
 from mebp.arrays import Floats
 from mebp.tables.columns import COUNTERS
 from reports.analysis import inference
 from reports.analysis.configuration import Configuration
 from reports.analysis.friedman import friedman
-from reports.analysis.inference import DECIMALS, LEVEL, Estimate
+from reports.analysis.inference import DECIMALS, LEVEL, Contrast, Estimate
 from reports.analysis.metrics import METRICS, POWER, SHORTEST_TIME, TIME
 from reports.analysis.samples import Sample, contenders
+from reports.analysis.unpaired import unpaired
 
 Verdict = Literal["equivalent", "better", "worse", "inconclusive", "gain"]
 
@@ -41,6 +42,8 @@ class Comparison:
     #: The p-values are None for the power of a search against its own start.
     p_wilcoxon: float | None
     p_equivalence: float | None
+    #: The numbers of runs, where those on a single instance are the sample.
+    runs: tuple[int, int] | None
     p_holm: float | None = None
 
     @property
@@ -62,9 +65,14 @@ class Comparison:
     @property
     def note(self) -> str:
         """What the verdict alone would hide."""
+        sample = "runs on one instance: {} against {}".format(*self.runs) if self.runs else ""
+        return "; ".join(filter(None, [self._caveat, sample]))
+
+    @property
+    def _caveat(self) -> str:
         if self.verdict == "equivalent" and self.direction:
             return f"detectably {self.direction}"
-        if self.ties == self.pairs:
+        if not self.wins and not self.losses:
             return "all ties"
         if self.p_holm is not None and self.p_holm < LEVEL and not self.direction:
             return "mean and ranks disagree"
@@ -121,34 +129,57 @@ def _compare(
     if cannot_lose_to(baseline, algorithm):
         algorithm, baseline = baseline, algorithm
     ours, theirs = sample.values(metric, algorithm), sample.values(metric, baseline)
-    paired = ~np.isnan(ours - theirs)
-    if not paired.any():
+    both = ~np.isnan(ours - theirs)
+    if not both.any():
         return None
-    ours, theirs = ours[paired], theirs[paired]
-    differences = (ours - theirs).round(DECIMALS)
-    # Times scatter in proportion to their size, so they are compared as ratios.
-    effects = _log_ratios(ours, theirs) if metric == TIME else differences
-    p, correlation = inference.signed_ranks(effects)
-    tested = not (metric == POWER and cannot_lose_to(algorithm, baseline))
-    has_margin = tested and metric == POWER
+    runs = None
+    if len(both) > 1:
+        ours, theirs = ours[both], theirs[both]
+    else:
+        ours, theirs = (sample.observations(metric, name) for name in (algorithm, baseline))
+        runs = (len(ours), len(theirs)) if len(ours) + len(theirs) > 2 else None
+    # A deterministic algorithm's value is a constant to subtract, but its time is just one draw.
+    has_constant = metric != TIME and any(
+        len(values) == 1 and _is_deterministic(name)
+        for name, values in ((algorithm, ours), (baseline, theirs))
+    )
+    is_unpaired = runs is not None and not has_constant
+
+    def contrast(first: Floats, second: Floats) -> Contrast:
+        return unpaired(first, second) if is_unpaired else inference.paired(first - second)
+
+    if metric == TIME:  # times scatter in proportion to their size, so they are compared as ratios
+        effect = contrast(*(np.log(np.maximum(each, SHORTEST_TIME)) for each in (ours, theirs)))
+        difference = (
+            unpaired(ours, theirs).difference
+            if is_unpaired
+            else inference.estimate((ours - theirs).round(DECIMALS))
+        )
+    else:
+        effect = contrast(ours, theirs)
+        difference = effect.difference
+    wins, ties, losses = effect.counts
+    # A start that runs against the clock gives another tree each time, so a chain can lose to it.
+    tested = not (metric == POWER and cannot_lose_to(algorithm, baseline) and not losses)
     return Comparison(
         sample.configuration,
         metric,
         algorithm,
         baseline,
-        pairs=int(paired.sum()),
-        unpaired=int((~paired).sum()),
-        difference=inference.estimate(differences),
-        ratio=inference.estimate(effects).exp() if metric == TIME else None,
-        wins=int((effects < 0).sum()),
-        ties=int((effects == 0).sum()),
-        losses=int((effects > 0).sum()),
-        rank_biserial=correlation,
-        p_wilcoxon=p if tested else None,
-        p_equivalence=inference.equivalence(differences, margin) if has_margin else None,
+        pairs=int(both.sum()),
+        unpaired=int((~both).sum()),
+        difference=difference,
+        ratio=effect.difference.exp() if metric == TIME else None,
+        wins=wins,
+        ties=ties,
+        losses=losses,
+        rank_biserial=effect.correlation,
+        p_wilcoxon=effect.p if tested else None,
+        p_equivalence=effect.equivalence(margin) if tested and metric == POWER else None,
+        runs=runs,
     )
 
 
-def _log_ratios(ours: Floats, theirs: Floats) -> Floats:
-    ratios = np.maximum(ours, SHORTEST_TIME) / np.maximum(theirs, SHORTEST_TIME)
-    return np.log(ratios).round(DECIMALS)
+def _is_deterministic(algorithm: str) -> bool:
+    declared = map(built_in, steps_of(algorithm))
+    return all(step and not step.is_random and not step.is_anytime for step in declared)

@@ -5,10 +5,11 @@ from typing import NamedTuple
 from duckdb import DuckDBPyConnection
 
 from reports.analysis.configuration import COLUMNS, Configuration
+from reports.analysis.sources import current
 
 
 class Tally(NamedTuple):
-    """`done` and `failed` include rows beyond the plan, which make up for no missing ones."""
+    """Counts of runs. `done` and `failed` include any beyond the plan, which make up for none."""
 
     configuration: Configuration
     algorithm: str
@@ -27,21 +28,27 @@ class Failure(NamedTuple):
     instances: int
     instance_id: str
     message: str
+    #: More than `instances` if several repeats failed on one.
+    runs: int
 
 
 def tallies(db: DuckDBPyConnection) -> list[Tally]:
     key = f"series_id, algorithm, {COLUMNS}"
     rows = db.sql(f"""
-        WITH plan AS (SELECT {key}, max(instances) AS instances FROM planned GROUP BY ALL),
+        WITH plan AS (
+            SELECT {key}, max(instances) AS instances, max(repeats) AS repeats
+            FROM {current(db, "planned")} GROUP BY ALL
+        ),
         tried AS (
-            SELECT {key}, replicate, 1 AS done, (proven IS FALSE)::INT AS unproven FROM results
+            SELECT {key}, replicate, repeat, 1 AS done, (proven IS FALSE)::INT AS unproven
+            FROM {current(db, "results")}
             UNION ALL BY NAME
-            SELECT {key}, replicate, 1 AS failed FROM failures
+            SELECT {key}, replicate, repeat, 1 AS failed FROM {current(db, "failures")}
         ),
         counts AS (
-            SELECT {key}, instances AS asked FROM plan
+            SELECT {key}, instances * repeats AS asked FROM plan
             UNION ALL BY NAME
-            SELECT tried.*, (replicate < instances)::INT AS answered
+            SELECT tried.*, (replicate < instances AND repeat < repeats)::INT AS answered
             FROM tried LEFT JOIN plan USING (series_id, algorithm)
         )
         SELECT {COLUMNS}, algorithm,
@@ -54,9 +61,9 @@ def tallies(db: DuckDBPyConnection) -> list[Tally]:
 
 
 def failures(db: DuckDBPyConnection) -> list[Failure]:
-    rows = db.sql("""
-        SELECT algorithm, cause, count(*), min(instance_id),
-               coalesce(arg_min(message, instance_id), '')
-        FROM failures GROUP BY ALL ORDER BY ALL
+    rows = db.sql(f"""
+        SELECT algorithm, cause, count(DISTINCT instance_id), min(instance_id),
+               coalesce(arg_min(message, (instance_id, repeat)), ''), count(*)
+        FROM {current(db, "failures")} GROUP BY ALL ORDER BY ALL
     """).fetchall()
     return [Failure(*row) for row in rows]

@@ -4,7 +4,7 @@ from functools import lru_cache
 from itertools import permutations
 
 import numpy as np
-from scipy import special, stats
+from scipy import special
 
 from mebp.arrays import Floats, Ints
 from reports.analysis.inference import DECIMALS, EXACT_UP_TO, above_zero
@@ -23,12 +23,12 @@ def friedman(values: Floats) -> tuple[float, float]:
     if not instances:
         return 0.0, 1.0
     # Doubled and centred, ranks are whole numbers even with ties, so sums compare exactly.
-    ranks = 2 * stats.rankdata(gaps, axis=0) - (algorithms + 1)
-    observed = np.square(ranks.sum(axis=1)).sum()
+    ranks = np.array([(row > gaps).sum(axis=0) - (row < gaps).sum(axis=0) for row in gaps])
+    observed = np.square(ranks.sum(axis=1), dtype=float).sum()
     statistic = float((algorithms - 1) * observed / np.square(ranks).sum())
     if instances > EXACT_UP_TO:
         return statistic, above_zero(special.chdtrc(algorithms - 1, statistic))
-    patterns = tuple(sorted(map(tuple, np.sort(ranks.T).astype(int).tolist())))
+    patterns = tuple(sorted(map(tuple, np.sort(ranks.T).tolist())))
     if exact := _exact(patterns):
         squares, weights = exact
         return statistic, float(weights[squares >= observed].sum() / weights.sum())

@@ -25,6 +25,10 @@ class Estimate(NamedTuple):
     low: float | None
     high: float | None
 
+    @property
+    def half_width(self) -> float | None:
+        return None if self.high is None else self.high - self.mean
+
     def exp(self) -> "Estimate":
         """From the mean of logarithms, the geometric mean."""
         mean = math.exp(self.mean)
@@ -33,14 +37,46 @@ class Estimate(NamedTuple):
         return Estimate(mean, mean * self.error, math.exp(self.low), math.exp(self.high))
 
 
+class Contrast(NamedTuple):
+    """One algorithm's values minus another's."""
+
+    difference: Estimate
+    #: The degrees of freedom of its standard error.
+    freedom: float
+    #: Wins, ties and losses.
+    counts: tuple[int, int, int]
+    #: Of a two-sided rank test, which also gives the rank-biserial correlation.
+    p: float
+    correlation: float
+
+    def equivalence(self, margin: float) -> float:
+        """The p-value of two one-sided t tests that the mean difference is within ±`margin`."""
+        room = margin - abs(self.difference.mean)
+        if self.difference.error:
+            return above_zero(special.stdtr(self.freedom, -room / self.difference.error))
+        # Without spread there is no t. A sign test keeps two or three ties from passing as proof.
+        return above_zero(0.5 ** (self.freedom + 1)) if room > 0 else 1.0
+
+
 def estimate(values: Floats) -> Estimate:
-    mean = float(values.mean())
-    if len(values) == 1:
-        return Estimate(mean, None, None, None)
+    size = len(values)
     # Taking off one value first leaves equal values with a spread of exactly zero.
-    error = float((values - values[0]).std(ddof=1)) / math.sqrt(len(values))
-    reach = error * float(special.stdtrit(len(values) - 1, 1 - LEVEL / 2))
+    error = float((values - values[0]).std(ddof=1)) / math.sqrt(size) if size > 1 else None
+    return with_interval(float(values.mean()), error, size - 1)
+
+
+def with_interval(mean: float, error: float | None, freedom: float) -> Estimate:
+    if error is None:
+        return Estimate(mean, None, None, None)
+    reach = error * float(special.stdtrit(freedom, 1 - LEVEL / 2))
     return Estimate(mean, error, mean - reach, mean + reach)
+
+
+def paired(differences: Floats) -> Contrast:
+    differences = differences.round(DECIMALS)
+    wins, losses = int((differences < 0).sum()), int((differences > 0).sum())
+    counts = wins, len(differences) - wins - losses, losses
+    return Contrast(estimate(differences), len(differences) - 1, counts, *signed_ranks(differences))
 
 
 def signed_ranks(differences: Floats) -> tuple[float, float]:
@@ -61,16 +97,6 @@ def signed_ranks(differences: Floats) -> tuple[float, float]:
     else:
         p = 2 * special.ndtr(-abs(total) / math.sqrt(np.square(ranks).sum()))
     return above_zero(p), float(total / np.abs(ranks).sum())
-
-
-def equivalence(differences: Floats, margin: float) -> float:
-    """The p-value of two one-sided t tests that the mean difference is within ±`margin`."""
-    mean, error, _, _ = estimate(differences)
-    room = margin - abs(mean)
-    if error:
-        return above_zero(special.stdtr(len(differences) - 1, -room / error))
-    # Without spread there is no t. A sign test keeps two or three ties from passing as proof.
-    return above_zero(0.5 ** len(differences)) if room > 0 else 1.0
 
 
 def holm(p_values: list[float]) -> list[float]:

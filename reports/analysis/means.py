@@ -19,6 +19,7 @@ class Mean(NamedTuple):
     algorithm: str
     metric: str
     instances: int
+    runs: int
     estimate: Estimate
     maximum: float
     #: For time alone. One stall of a busy machine can swamp a mean, but hardly moves this.
@@ -38,12 +39,19 @@ class Growth(NamedTuple):
 def means(sample: Sample) -> Iterator[Mean]:
     for algorithm in sample.algorithms:
         for metric in METRICS:
-            values = sample.values(metric, algorithm)
-            values = values[~np.isnan(values)]
-            if len(values):
-                geometric = _geometric_mean(values) if metric == TIME else None
-                summary = len(values), estimate(values), float(values.max()), geometric
-                yield Mean(sample.configuration, algorithm, metric, *summary)
+            if len(values := sample.observations(metric, algorithm)):
+                runs = sample.runs(metric, algorithm)
+                done = ~np.isnan(runs)
+                yield Mean(
+                    sample.configuration,
+                    algorithm,
+                    metric,
+                    instances=int(done.any(axis=0).sum()),
+                    runs=int(done.sum()),
+                    estimate=estimate(values),
+                    maximum=float(np.nanmax(runs)),
+                    geometric=geometric_mean(values) if metric == TIME else None,
+                )
 
 
 def growth(all_means: Iterable[Mean]) -> Iterator[Growth]:
@@ -62,5 +70,5 @@ def growth(all_means: Iterable[Mean]) -> Iterator[Growth]:
             yield Growth(family, algorithm, list(seconds), float(line.slope), error)
 
 
-def _geometric_mean(seconds: Floats) -> Estimate:
+def geometric_mean(seconds: Floats) -> Estimate:
     return estimate(np.log(np.maximum(seconds, SHORTEST_TIME))).exp()

@@ -9,7 +9,7 @@ from mebp.arrays import Floats
 from reports.analysis.configuration import Configuration
 from reports.analysis.inference import estimate
 from reports.analysis.metrics import SAME_POWER
-from reports.analysis.samples import Sample
+from reports.analysis.samples import Sample, observations
 
 
 class Gap(NamedTuple):
@@ -32,21 +32,22 @@ class Gap(NamedTuple):
 def gaps(sample: Sample) -> Iterator[Gap]:
     """Each algorithm's mean ratio to the optimum, and how often it finds one."""
     # An optimum lies between the best bound and the best tree of any algorithm.
-    best = np.fmin.reduce(sample.columns["total_power"])
-    proven = (sample.columns["proven"] == 1).any(axis=0)
+    if np.isnan(sample.columns["lower_bound"]).all() and not sample.proven.any():
+        return
+    best, proven = sample.best, sample.proven
     bound = np.minimum(np.fmax.reduce(sample.columns["lower_bound"]), best)
     bound[proven] = best[proven]
 
     for algorithm in sample.algorithms:
-        power = sample.values("total_power", algorithm)
-        solved = ~np.isnan(power)
+        power = sample.runs("total_power", algorithm)
+        solved = ~np.isnan(power).all(axis=0)
         known = solved & ~np.isnan(bound)
         if not known.any():
             continue
-        least, most = ratios(power, best)[known], ratios(power, bound)[known]
+        least, most = np.where(known, [ratios(power, best), ratios(power, bound)], np.nan)
         # Above a best tree that costs nothing, a ratio has no value.
-        finite = np.isfinite(least)
-        low = estimate(least[finite] if finite.any() else np.ones(1))
+        finite = observations(np.where(np.isinf(least), np.nan, least))
+        low = estimate(finite if len(finite) else np.ones(1))
         yield Gap(
             sample.configuration,
             algorithm,
@@ -54,11 +55,15 @@ def gaps(sample: Sample) -> Iterator[Gap]:
             unproven=int((known & ~proven).sum()),
             without_bound=int((solved & ~known).sum()),
             ratio_low=low.mean,
-            ratio_high=float(most.mean()) if np.isfinite(most).all() else None,
+            ratio_high=None if np.isinf(most).any() else float(observations(most).mean()),
             ratio_standard_error=low.error,
-            share_optimal_low=float(np.mean(most == 1)),
-            share_optimal_high=float(np.mean(least == 1)),
+            share_optimal_low=_share_of_ones(most),
+            share_optimal_high=_share_of_ones(least),
         )
+
+
+def _share_of_ones(runs: Floats) -> float:
+    return float(observations(np.where(np.isnan(runs), np.nan, runs == 1)).mean())
 
 
 def ratios(values: Floats, reference: Floats) -> Floats:

@@ -11,6 +11,7 @@ from rich.table import Column, Table
 from rich.text import Text
 
 from mebp.wording import ABSENT, count, plus_minus
+from reports.analysis.sources import by_instance
 
 _SEARCHES = ("sweep", "sweep_critical", "bus")
 _PAPER_INSTANCES = 100
@@ -76,15 +77,15 @@ class Cell(NamedTuple):
 
 
 def cells(db: DuckDBPyConnection) -> list[Cell]:
-    """The published figures for which `results` has rows with the paper's settings."""
+    """The published figures for which `results` has rows, if this is the paper's experiment."""
+    if not is_all_of(db):
+        return []
+    measures = tuple(_PUBLISHED[1000])
     rows = db.sql(f"""
         SELECT nodes, metric, algorithm, count(*),
                round(avg(value), 9), round(stddev_samp(value), 9)
-        FROM (
-            SELECT nodes, algorithm, relative_power, arc_exchanges, node_checks, rounds
-            FROM results
-            WHERE {_SETTINGS} AND algorithm IN {_SEARCHES}
-        ) UNPIVOT (value FOR metric IN (relative_power, arc_exchanges, node_checks, rounds))
+        FROM {by_instance(db, "nodes", *measures)}
+        UNPIVOT (value FOR metric IN ({", ".join(measures)}))
         GROUP BY ALL
     """).fetchall()
     ours = {row[:3]: row[3:] for row in rows}
@@ -98,13 +99,14 @@ def cells(db: DuckDBPyConnection) -> list[Cell]:
 
 
 def is_all_of(db: DuckDBPyConnection) -> bool:
-    """Does Table 2 cover every result, so that no other summary is needed?"""
+    """Does all that was done or planned have the paper's settings and algorithms?"""
     beyond = f"({_SETTINGS} AND algorithm IN {('bip', *_SEARCHES)}) IS NOT TRUE"
-    return bool(cells(db)) and not db.sql(f"FROM results WHERE {beyond} LIMIT 1").fetchall()
+    tables = ("planned", "failures", "results")
+    return not any(db.sql(f"FROM {table} WHERE {beyond} LIMIT 1").fetchall() for table in tables)
 
 
 def table2(db: DuckDBPyConnection) -> RenderableType | None:
-    """The comparison for a terminal, or None if no row has the paper's settings."""
+    """The comparison for a terminal, or None if this is not the paper's experiment."""
     tables = []
     for _, group in groupby(cells(db), key=lambda cell: cell.nodes):
         of_size = list(group)

@@ -21,11 +21,15 @@ class Profile:
         self._tried: Counter[str] = Counter()
 
     def add(self, sample: Sample, algorithms: list[str]) -> None:
-        best = np.fmin.reduce([sample.values(self._column, name) for name in algorithms])
+        best = np.fmin.reduce([np.fmin.reduce(sample.runs(self._column, n)) for n in algorithms])
         for name in algorithms:
-            ordered = np.sort(ratios(sample.values(self._column, name), best))  # NaN goes last
-            self._within[name] += np.searchsorted(ordered, FACTORS, side="right")
-            self._tried[name] += int(np.isfinite(sample.values("failed", name)).sum())
+            tried = np.isfinite(sample.runs("failed", name))
+            runs = tried.sum(axis=0)
+            # An instance counts once, and its repeats share that. NaN falls beyond the last factor.
+            places = FACTORS.searchsorted(ratios(sample.runs(self._column, name), best)[tried])
+            weights = (tried / np.maximum(runs, 1))[tried]
+            self._within[name] += np.bincount(places, weights, len(FACTORS) + 1)[:-1].cumsum()
+            self._tried[name] += int((runs > 0).sum())
 
     def shares(self) -> dict[str, Floats]:
         """For each algorithm, the share of the instances it tried within each of `FACTORS`."""

@@ -7,12 +7,17 @@ from functools import partial
 import seaborn as sns
 
 from reports.analysis.study import Study
-from reports.figures import differences, example, means, profiles
+from reports.figures import differences, example, gaps, means, profiles, quality_time, tuning
 from reports.figures.drawing import Drawing
 from reports.style import styled
 
 #: By file name, in the order of the page. Each gives None if the data has nothing for it.
 FIGURES: dict[str, Callable[[Study], Drawing | None]] = {
+    "quality_time": quality_time.quality_time,
+    "ranking": gaps.ranking,
+    "convergence": gaps.convergence,
+    "repeats": gaps.repeats,
+    "tuning": tuning.tuning,
     "power": means.power,
     "differences": differences.differences,
     "optimality": means.optimality,

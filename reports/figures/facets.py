@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from mebp.arrays import Floats
 from reports.analysis.configuration import Configuration, varying_axes
 from reports.analysis.study import Study
-from reports.figures.drawing import add_legend, look, panels, select
+from reports.figures.drawing import add_legend, label_axes, look, panels, select
 from reports.style import wrapped
 
 _MOST_PANELS = 24
@@ -69,11 +69,7 @@ def facets(study: Study, points: Points, label: str, sharey: Literal[True, "row"
         axes.set_title(
             wrapped(family.label({"layout", "nodes", "alpha", *varying}), 102 // columns)
         )
-    if len(grid) == 1:
-        grid[0].set(xlabel=along, ylabel=label)
-    else:
-        figure.supxlabel(along)
-        figure.supylabel(label)
+    label_axes(figure, along, label)
     add_legend(figure, study, algorithms)
     return Facets(figure, dict(zip(shown, grid, strict=True)), algorithms, remark)
 

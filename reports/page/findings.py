@@ -2,10 +2,12 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from itertools import chain
 
 from mebp.algorithms.names import is_exact
 from mebp.wording import count, listing, number
 from reports.analysis.comparisons import Comparison
+from reports.analysis.inference import LEVEL
 from reports.analysis.metrics import POWER, TIME
 from reports.analysis.study import Study
 from reports.tables.table import bounds
@@ -18,7 +20,8 @@ def findings(study: Study) -> list[str]:
     if not study.configurations:
         return ["There are no results yet."]
     contests = [_contest(study, contest) for contest in study.main_contests()]
-    return [*_savings(study), *contests, *_optimality(study), *_speed(study), *_replication(study)]
+    others = _ranking(study), _optimality(study), _speed(study), _replication(study)
+    return [*_savings(study), *contests, *chain(*others)]
 
 
 def shortfall(study: Study) -> str | None:
@@ -30,7 +33,7 @@ def shortfall(study: Study) -> str | None:
         return None
     return (
         f"Incomplete: {done:,} done, {failed:,} failed and {missing:,} missing, counting each "
-        "algorithm on each instance. Means and tests cover the results that exist, which flatters "
+        "run on each instance. Means and tests cover the results that exist, which flatters "
         "an algorithm that fails on hard instances."
     )
 
@@ -59,7 +62,37 @@ def _contest(study: Study, contest: list[Comparison]) -> str:
     )
     if small := [c.direction for c in contest if c.verdict == "equivalent" and c.direction]:
         sentence += f" Within the margin, {algorithm} is detectably {_tally(small, len(contest))}."
+    doubtful = [c for c in contest if c.verdict == "inconclusive"]
+    if corrected := sum((c.p_wilcoxon or 1) < LEVEL <= (c.p_holm or 0) for c in doubtful):
+        sentence += (
+            f" In {count(corrected, 'configuration')} the difference is significant only before "
+            "the correction for the number of pairs, which takes a larger sample."
+        )
+    if single := sum(c.runs is not None for c in contest):
+        extent = "That is" if single == len(contest) else f"In {single:,} of these, that is"
+        sentence += f" {extent} from the repeats on one instance, and holds for it alone."
     return sentence
+
+
+def _ranking(study: Study) -> Iterator[str]:
+    if not study.rankings:
+        return
+    largest = max(study.rankings, key=lambda each: each.nodes or 0)
+    front = [(each, each.gap) for each in study.rankings[largest] if each.on_front and each.gap]
+    clauses = [
+        f"{study.name(each.algorithm)} ({gap.mean:.2f}% above the best known in "
+        f"{number(float(f'{1000 * each.seconds:.3g}'))} ms)"
+        for each, gap in front
+    ]
+    if len(clauses) > _NAMED + 1:
+        clauses[_NAMED:] = [f"{len(clauses) - _NAMED} faster ones"]
+    if clauses:
+        failed = any(each.failed for each in study.rankings[largest])
+        yield (
+            f"At the largest size ({study.label(largest)}), no algorithm"
+            f"{' that never failed' if failed else ''} is on average both better and faster than "
+            f"{listing(clauses).replace(' ms) and ', ' ms) or ')}."
+        )
 
 
 def _optimality(study: Study) -> Iterator[str]:

@@ -3,14 +3,17 @@
 from collections.abc import Callable
 
 from reports.analysis.study import Study
-from reports.tables import paired, results, shortfall
+from reports.tables import paired, ranking, results, shortfall
 from reports.tables.table import Table
 
 #: By file name, in the order of the page. A table without rows is not shown.
 TABLES: dict[str, Callable[[Study], Table]] = {
     "incomplete": shortfall.incomplete,
     "failures": shortfall.failures,
+    "ranking": ranking.ranking,
+    "best_and_mean": ranking.best_and_mean,
     "summary": results.summary,
+    "metrics": ranking.metrics,
     "networks": results.networks,
     "power_comparisons": paired.power_comparisons,
     "optimality": results.optimality,

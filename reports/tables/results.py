@@ -9,7 +9,16 @@ from reports.analysis.configuration import Configuration
 from reports.analysis.means import Mean
 from reports.analysis.metrics import POWER, TIME
 from reports.analysis.study import Record, Study
-from reports.tables.table import Row, Table, bounds, left, record, right
+from reports.tables.table import (
+    Row,
+    Table,
+    bounds,
+    left,
+    record,
+    repeats_remark,
+    right,
+    sample_size,
+)
 
 
 def summary(study: Study) -> Table:
@@ -18,7 +27,7 @@ def summary(study: Study) -> Table:
         own = {mean.metric: mean for mean in group}
         cells = (
             study.name(algorithm),
-            number(max(mean.instances for mean in own.values())),
+            sample_size(*max((mean.instances, mean.runs) for mean in own.values())),
             *(_with_interval(own.get(metric)) for metric in (POWER, *COUNTERS)),
             number(own["rounds"].maximum if "rounds" in own else None),
             _with_interval(own.get(TIME), scale=1000),
@@ -26,7 +35,8 @@ def summary(study: Study) -> Table:
         rows.append(Row(study.label(configuration), cells))
     return Table(
         "Summary",
-        "Mean ± half the width of its 95% interval. Power is relative to BIP = 100.",
+        "Mean ± half the width of its 95% interval. Power is relative to BIP = 100."
+        + repeats_remark(study),
         left("algorithm")
         | right("n", "power", "arc exchanges", "node checks", "rounds", "max", "time (ms)"),
         rows,
@@ -104,8 +114,8 @@ def networks(study: Study) -> Table:
         rows.append(Row(printable(heading), cells))
     return Table(
         "Your networks",
-        "Each file on its own. Elsewhere, files that agree in size, alpha and source count as "
-        "instances of one configuration.",
+        "Each file on its own, as the mean of any repeats. Elsewhere, files that agree in size, "
+        "alpha and source count as instances of one configuration.",
         left("algorithm") | right("total power", "BIP = 100", "time (ms)"),
         rows,
         study.networks,
@@ -115,13 +125,13 @@ def networks(study: Study) -> Table:
 def _with_interval(mean: Mean | None, scale: float = 1) -> str:
     if mean is None:
         return ABSENT
-    value, high = mean.estimate.mean, mean.estimate.high
-    return plus_minus(scale * value, None if high is None else scale * (high - value))
+    reach = mean.estimate.half_width
+    return plus_minus(scale * mean.estimate.mean, reach and scale * reach)
 
 
 def _mean_record(mean: Mean) -> Record:
     fields = record(mean)
     names = "mean", "standard_error", "ci_low", "ci_high"
     estimate = dict(zip(names, fields.pop("estimate"), strict=True))
-    del fields["geometric"]
+    del fields["geometric"], fields["runs"]
     return fields | estimate | {"geometric_mean": mean.geometric and mean.geometric.mean}

@@ -3,6 +3,7 @@
 import textwrap
 
 from mebp.wording import number, printable
+from reports.analysis.completeness import Failure
 from reports.analysis.study import Study
 from reports.tables.table import Row, Table, left, record, right
 
@@ -19,7 +20,8 @@ def incomplete(study: Study) -> Table:
     ]
     return Table(
         "Failed and missing results",
-        "Missing instances were planned and have not run. What is not listed is complete.",
+        "Each repeat counts. Missing results were planned and have not run. "
+        "What is not listed is complete.",
         left("algorithm") | right(*counts),
         rows,
         [record(tally) for tally in short],
@@ -28,13 +30,15 @@ def incomplete(study: Study) -> Table:
 
 def failures(study: Study) -> Table:
     rows = []
-    for algorithm, cause, instances, example, message in study.failures:
+    for algorithm, cause, instances, example, message, runs in study.failures:
         short = textwrap.shorten(printable(message), 120, placeholder=" ...")
-        rows.append(Row(study.name(algorithm), (cause, number(instances), example, short)))
+        cells = cause, number(instances), number(runs), example, short
+        rows.append(Row(study.name(algorithm), cells))
     return Table(
         "Causes of failure",
         "One example of each. The folder's failures table has them all.",
-        left("cause") | right("instances") | left("example", "message"),
+        left("cause") | right("instances", "runs") | left("example", "message"),
         rows,
         [failure._asdict() for failure in study.failures],
+        header=Failure._fields[:-1] if rows else (),
     )

@@ -7,7 +7,7 @@ from itertools import groupby
 from typing import Any, NamedTuple
 
 from mebp.wording import as_text
-from reports.analysis.study import Record
+from reports.analysis.study import Record, Study
 
 
 class Row(NamedTuple):
@@ -25,7 +25,7 @@ class Table(NamedTuple):
     rows: list[Row]
     #: The same facts unrounded, for the CSV file.
     records: list[Record]
-    #: The CSV file's columns, for a table that is written even when it has no rows.
+    #: The CSV file's columns, if not the records'. With these it is written even without rows.
     header: Sequence[str] = ()
 
     def groups(self, limit: int | None = None) -> list[tuple[str, list[Row]]]:
@@ -46,6 +46,15 @@ def bounds(low: float, high: float | None, style: str) -> str:
     return " to ".join(dict.fromkeys([f"{low:{style}}", f"{high:{style}}"]))
 
 
+def sample_size(instances: int, runs: int) -> str:
+    return f"{instances:,}" if runs == instances else f"{instances:,} ({runs:,})"
+
+
+def repeats_remark(study: Study) -> str:
+    """For the caption of a table with a `sample_size`."""
+    return " n counts instances, and in brackets runs." if study.has_repeats else ""
+
+
 def left(*names: str) -> dict[str, str]:
     return dict.fromkeys(names, "l")
 
@@ -56,7 +65,8 @@ def right(*names: str) -> dict[str, str]:
 
 def to_csv(table: Table) -> str:
     text = io.StringIO()
-    writer = csv.DictWriter(text, list(table.header or table.records[0]), lineterminator="\n")
+    header = list(table.header or table.records[0])
+    writer = csv.DictWriter(text, header, extrasaction="ignore", lineterminator="\n")
     writer.writeheader()
     writer.writerows({name: _field(value) for name, value in row.items()} for row in table.records)
     return text.getvalue()

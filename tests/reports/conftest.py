@@ -9,13 +9,14 @@ from rich.console import Console
 from reports import schema
 
 PAPER = {"layout": "uniform", "nodes": 1000, "alpha": 2.0, "source": "random"}
+TABLES = "results", "failures", "planned", "runs", "traces", "metrics"
 
 
 class Folder:
     """Stands in for a result folder: add rows, then take `db`."""
 
     def __init__(self):
-        self.rows = {"results": [], "failures": [], "planned": [], "runs": []}
+        self.rows = {name: [] for name in TABLES}
 
     def add(self, algorithm, power, **columns):
         """A result for each value of `power`. Other columns are constants or sequences."""
@@ -23,6 +24,24 @@ class Folder:
             own = {k: v[replicate] if np.ndim(v) else v for k, v in columns.items()}
             defaults = {"relative_power": value, "total_power": value, "seconds": 0.01}
             self._append("results", algorithm, {"replicate": replicate} | defaults | own)
+        return self
+
+    def add_repeats(self, algorithm, power, **columns):
+        """A result for each value in `power`, which has a list of repeats for each instance."""
+        for replicate, runs in enumerate(power):
+            self.add(algorithm, runs, replicate=replicate, repeat=range(len(runs)), **columns)
+        return self
+
+    def trace(self, algorithm, points, replicate=0, **columns):
+        """A result that improved at these pairs of seconds and power."""
+        for seconds, power in points:
+            point = {"replicate": replicate, "seconds": seconds, "total_power": power}
+            self._append("traces", algorithm, columns | point)
+        return self.add(algorithm, [points[-1][1]], replicate=replicate, **columns)
+
+    def record(self, algorithm, name, value, replicate=0, **columns):
+        metric = {"replicate": replicate, "name": name, "value": value}
+        self._append("metrics", algorithm, columns | metric)
         return self
 
     def fail(self, algorithm, replicate, **columns):
@@ -61,7 +80,7 @@ class Folder:
         return db
 
     def _append(self, table, algorithm, columns):
-        row = PAPER | {"seed": 1, "algorithm": algorithm} | columns
+        row = PAPER | {"seed": 1, "algorithm": algorithm, "repeat": 0, "repeats": 1} | columns
         series = "/".join(str(row.get(key, "")) for key in (*schema.AXES, "network", "seed"))
         ids = {"series_id": series, "instance_id": f"{series}/{row['replicate']:06}"}
         self.rows[table].append(row | ids)
@@ -80,10 +99,10 @@ def new_folder():
 
 @pytest.fixture
 def printed():
-    """What an 80-column terminal shows of a renderable."""
+    """What a terminal shows of a renderable."""
 
-    def render(renderable):
-        console = Console(width=80, color_system=None)
+    def render(renderable, width=80):
+        console = Console(width=width, color_system=None)
         with console.capture() as capture:
             console.print(renderable)
         return capture.get()

@@ -1,9 +1,10 @@
 from itertools import product
 
+import numpy as np
 import pytest
 
 from reports.analysis.study import analyse
-from reports.figures import FIGURES
+from reports.figures import FIGURES, themed
 
 
 def drawn(folder, name):
@@ -48,6 +49,37 @@ def test_an_algorithm_keeps_its_own_colour_in_every_figure(folder):
         entries = zip(legend.texts, legend.legend_handles, strict=True)
         keys |= {(text.get_text(), handle.get_color()) for text, handle in entries}
     assert len(keys) == len({colour for _, colour in keys}) == 6
+
+
+def test_bus_stays_in_a_figure_that_cannot_show_all(folder):
+    for number in range(9):
+        folder.add(f"mine{number}", [90.0])
+    (legend,) = drawn(folder.add("bus", [94.0]), "power").figure.legends
+    assert "bus" in [text.get_text() for text in legend.texts]
+
+
+def test_quality_against_time_fills_the_unbeaten_and_names_cover_nothing(folder):
+    for number in range(20):  # every second one is as slow as the one before, and worse
+        seconds = 2.0 ** (number // 2)
+        folder.add(f"a{number}", [100.0 - number // 2 + number % 2 / 2], seconds=seconds)
+    with themed():
+        (axes,) = drawn(folder, "quality_time").figure.axes
+        boxes = [text.get_window_extent() for text in axes.texts]
+    points = [line for line in axes.lines if line.get_marker() != "None"]
+    filled = sorted(p.get_xydata()[0].tolist() for p in points if p.get_mfc() != "white")
+    assert np.array(filled) == pytest.approx(np.array([[2**k, (9 - k) / 0.91] for k in range(10)]))
+    assert len(points) == len(boxes) == 20
+    assert all(box.count_overlaps(boxes) == 1 for box in boxes)
+
+
+def test_a_tuned_parameter_has_a_line_for_each_setting_of_the_others(folder):
+    for budget, rho in product((10, 2), (0.1, 0.2)):
+        folder.add(f"ants(budget={budget}, rho={rho})+bus", [100 + 10 / budget + 10 * rho])
+    by_budget, by_rho = drawn(folder.add("bip", [100.0]), "tuning").figure.axes
+    assert [label.get_text() for label in by_budget.get_xticklabels()] == ["2", "10"]
+    lines = {line.get_label().strip(): list(line.get_ydata().round(9)) for line in by_budget.lines}
+    assert lines == {"rho=0.1": [6, 2], "rho=0.2": [7, 3]}
+    assert by_rho.get_xlabel() == "ants+bus: rho"
 
 
 def test_time_has_log_axes_and_exponents(folder):

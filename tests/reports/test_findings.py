@@ -35,6 +35,30 @@ def test_one_stall_does_not_decide_which_is_fastest(folder):
 def test_a_mismatch_with_the_paper_is_named(folder):
     text = said(folder.add("bus", [80.0, 81.0] * 10))
     assert "Further off: bus's power at 1,000 nodes." in text
+    assert "paper" not in said(folder.add("mine", [70.0] * 20))
+
+
+def test_the_unbeaten_are_named_with_their_gap_and_time(folder):
+    for name, power, seconds in [("quick", 88.0, 0.001), ("poor", 90.0, 1), ("good", 80.0, 2)]:
+        folder.add(name, [power] * 2, seconds=seconds)
+    unbeaten = "good (0.00% above the best known in 2,000 ms) or quick (10.00% above"
+    assert f"both better and faster than {unbeaten}" in said(folder)
+
+
+def test_a_verdict_from_repeats_is_for_its_instance_alone(folder):
+    text = said(folder.add("bus", [94.0]).add_repeats("mine", [range(80, 90)]))
+    assert "mine against bus is better" in text
+    assert "holds for it alone" in text
+
+
+def test_a_tuned_method_takes_one_place_and_meets_the_best_built_in(folder):
+    folder.add("bus", [94.0] * 7).add("sweep", [93.0] * 7)
+    for rho in range(5):
+        folder.add(f"ants(rho={rho})", [85.0 - rho] * 7)
+    text = said(folder)
+    assert "81.00 for ants(rho=4), 93.00 for sweep, 94.00 for bus" in text
+    assert "ants(rho=4) against sweep is inconclusive" in text
+    assert "significant only before the correction" in text
 
 
 def test_an_unproven_optimum_gives_a_range(folder):

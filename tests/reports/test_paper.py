@@ -33,6 +33,18 @@ def test_other_settings_are_not_compared(folder, other):
     assert table2(folder.add("bus", around(94), **other).db) is None
 
 
+@pytest.mark.parametrize("step", ["add", "plan", "fail"])
+@pytest.mark.parametrize(("algorithm", "other"), [("mine", {}), ("bus", {"nodes": 300})])
+def test_an_experiment_that_merely_includes_the_papers_is_not_it(folder, step, algorithm, other):
+    getattr(folder.add("bus", around(94)), step)(algorithm, [90.0] if step == "add" else 1, **other)
+    assert table2(folder.db) is None
+
+
+def test_repeats_are_not_instances(folder):
+    (cell,) = cells(folder.add_repeats("bus", [[90.0, 92.0, 94.0], [96.0]]).db)
+    assert (cell.instances, cell.mean, cell.standard_error) == (2, 94, pytest.approx(2))
+
+
 def test_every_figure_has_one_line_in_80_columns(folder, printed):
     folder.add_searches(nodes=1000).add_searches(nodes=5000)
     text = printed(table2(folder.db))

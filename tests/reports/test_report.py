@@ -1,7 +1,9 @@
 import csv
 import re
 import subprocess
+import warnings
 from datetime import datetime
+from itertools import product
 
 import pytest
 from playwright.sync_api import sync_playwright
@@ -22,7 +24,7 @@ RUN = {
 
 
 def write_everything(folder, out):
-    """A report that has every table and figure."""
+    """A report that has every figure, and every table but that of the paper's experiment."""
     network = mebp.Instance.from_points([[0, 0], [2, 0], [3, 1], [-4, 0]])
     example = Example(network, {ODD: mebp.bip(network)}, ODD)
     return write_report(folder.db, out, title=ODD, where=ODD, example=example)
@@ -36,6 +38,10 @@ def full(new_folder):
     )
     folder.add("optimal", [80.0] * 12, nodes=20, lower_bound=70, proven=False)
     folder.add("[bip]", [100.0], layout="file", network=ODD, alpha=None, nodes=5)
+    for budget, replicate, repeat in product((1, 2), range(2), range(2)):
+        name, run = f"{ODD}(budget={budget})", {"nodes": 20, "repeat": repeat}
+        folder.trace(name, [(0.001, 99.0), (0.005, 90.0 - budget - repeat / 3)], replicate, **run)
+        folder.record(name, ODD, repeat / 7, replicate, **run)
     folder.rows["runs"].append(RUN)
     return folder
 
@@ -53,14 +59,25 @@ def rows_of(path):
     return list(csv.DictReader(path.read_text(encoding="utf-8").splitlines()))
 
 
-def test_every_figure_and_table_comes_in_two_formats(report):
+@pytest.fixture(scope="module")
+def papers(new_folder, tmp_path_factory):
+    """The report of the paper's experiment, on a single instance."""
+    with warnings.catch_warnings(action="error"):
+        db = new_folder().add_searches(1).db
+        return write_report(db, tmp_path_factory.mktemp("paper"), title="t").parent
+
+
+def test_every_figure_and_table_comes_in_two_formats(report, papers):
     figures = {f"figures/{name}.{suffix}" for name in FIGURES for suffix in ("png", "pdf")}
     tables = {f"tables/{name}.{suffix}" for name in TABLES for suffix in ("csv", "tex")}
-    assert set(contents(report)) == {"index.html", *figures, *tables}
+    table2 = {"tables/table2.csv", "tables/table2.tex"}
+    assert set(contents(report)) == {"index.html", *figures, *tables} - table2
+    assert table2 <= set(contents(papers))
 
 
 def test_the_same_rows_in_another_order_give_the_same_bytes(full, report, tmp_path):
-    full.rows["results"].reverse()
+    for rows in full.rows.values():
+        rows.reverse()
     write_everything(full, tmp_path)
     again = contents(tmp_path)
     assert [name for name, data in contents(report).items() if again[name] != data] == []
@@ -76,8 +93,20 @@ def test_comparisons_csv(report):
     assert f"'{ODD}" in {row["algorithm"] for row in rows}
 
 
-def test_the_latex_compiles_and_prints_names(report, tmp_path, program):
-    inputs = "".join(rf"\input{{{path}}}\clearpage" for path in report.glob("tables/*.tex"))
+def test_released_csv_files_keep_their_columns(report):
+    ends = {
+        "summary": "metric,instances,maximum,mean,standard_error,ci_low,ci_high,geometric_mean",
+        "failures": "algorithm,cause,instances,instance_id,message",
+        "networks": "instance_id,algorithm,total_power,relative_power,seconds",
+        "comparisons": "p_holm,p_equivalence,verdict,note",
+    }
+    for name, end in ends.items():
+        assert ",".join(rows_of(report / f"tables/{name}.csv")[0]).endswith(end)
+
+
+def test_the_latex_compiles_and_prints_names(report, papers, tmp_path, program):
+    paths = [*report.glob("tables/*.tex"), papers / "tables/table2.tex"]
+    inputs = "".join(rf"\input{{{path}}}\clearpage" for path in paths)
     preamble = r"\documentclass{article}\usepackage{booktabs,longtable}"
     (tmp_path / "all.tex").write_text(rf"{preamble}\begin{{document}}{inputs}\end{{document}}")
     command = [program("pdflatex"), "-halt-on-error", "-interaction=nonstopmode", "all.tex"]
@@ -116,7 +145,6 @@ SPARSE = {
     "nothing": lambda folder: folder,
     "not started": lambda folder: folder.plan("bus", 5),
     "only failures": lambda folder: folder.fail("bip", 0).fail("bus", 0).fail("sweep", 0),
-    "one instance": lambda folder: folder.add_searches(1),
     "one algorithm": lambda folder: folder.add("bip", [100.0] * 3),
     "all ties": lambda folder: [folder.add(n, [100.0] * 6) for n in ("bip", "sweep", "bus", "x")],
     "no power": lambda folder: [folder.add(n, [None], total_power=0, seconds=0) for n in "ab"],
@@ -127,11 +155,18 @@ SPARSE = {
 @pytest.mark.parametrize("case", SPARSE)
 def test_sparse_data_gives_no_nan_and_no_certainty(folder, tmp_path, case):
     SPARSE[case](folder)
-    page = write_report(folder.db, tmp_path, title="t")
-    for path in [page, *tmp_path.glob("tables/*")]:
+    assert_no_nan_and_no_certainty(write_report(folder.db, tmp_path, title="t").parent)
+
+
+def test_one_instance_gives_no_nan_and_no_certainty(papers):
+    assert_no_nan_and_no_certainty(papers)
+
+
+def assert_no_nan_and_no_certainty(out):
+    for path in [out / "index.html", *out.glob("tables/*")]:
         text = re.sub(r'src="[^"]*"', "", path.read_text(encoding="utf-8"))
         assert not re.search(r"\b(nan|NaN|inf|None)\b", text), path.name
-    assert "0" not in {row["p_holm"] for row in rows_of(tmp_path / "tables/comparisons.csv")}
+    assert "0" not in {row["p_holm"] for row in rows_of(out / "tables/comparisons.csv")}
 
 
 @pytest.mark.parametrize(

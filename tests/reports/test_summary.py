@@ -1,7 +1,11 @@
 import subprocess
 import sys
 
-from reports.summary import overview
+import pytest
+
+from reports import schema
+from reports.analysis.paper import table2
+from reports.summary import closing, overview
 
 
 def test_means_come_with_standard_errors(folder, printed):
@@ -30,11 +34,55 @@ def test_unproven_trees_are_marked(folder, printed):
     assert "not all proven" in printed(overview(folder.db))
 
 
+def test_repeats_are_averaged_unless_there_is_one_instance(folder, printed):
+    folder.add_repeats("mine", [[90.0, 92.0, 94.0], [96.0]], nodes=10)
+    folder.add_repeats("mine", [[80.0, 86.0]], nodes=20)
+    rows = [
+        line.split()[1:5] for line in printed(overview(folder.db)).splitlines() if "mine" in line
+    ]
+    assert rows == [["2", "94.0", "±", "2.0"], ["1", "83.0", "±", "3.0"]]
+
+
+def test_only_the_papers_experiment_closes_with_table_2(folder, printed):
+    db = folder.add_searches(3, nodes=1000).add_searches(3, nodes=5000).db
+    assert printed(closing(db), 100) == printed(table2(db), 100)
+    assert len(printed(closing(db), 100).splitlines()) <= 42
+    assert "Table 2" not in printed(closing(folder.add("mst", [110.0]).db))
+
+
+@pytest.mark.parametrize(("algorithms", "sizes"), [(36, 1), (20, 2), (5, 4), (20, 30), (60, 3)])
+def test_the_summary_fits_a_screen_and_keeps_the_best(folder, printed, algorithms, sizes):
+    for number in range(algorithms):
+        name = f"{'long/' * 9}网.py:search(budget=0.5, cooling={number})+bus"
+        for size in range(1, sizes + 1):
+            work = {"seconds": [size / 7, size / 3], "arc_exchanges": 5000 * size}
+            folder.add(name, [150.0 - number, 151.0 - number], nodes=1000 * size, **work)
+    text = printed(closing(folder.db), 100)
+    assert len(text.splitlines()) <= 42
+    assert f"cooling={algorithms - 1})+bus" in text
+    assert ("best 35 of 60" in text) == (algorithms == 60)
+
+
+def test_a_contest_has_a_column_for_each_size(folder, printed):
+    for number in range(20):
+        folder.add(f"a{number}", [99.0 - number], nodes=20).add(f"a{number}", [98.5], nodes=50)
+    lines = [line.split()[:3] for line in printed(closing(folder.db), 100).splitlines()]
+    assert (lines[2], lines[4]) == (["algorithm", "20", "50"], ["a19", "80.00", "98.50"])
+
+
 def test_no_results(folder, printed):
     assert "no results" in printed(overview(folder.db))
 
 
 def test_the_terminal_tables_load_no_numerical_library():
-    code = "import sys, reports.analysis.paper, reports.summary; print(*sys.modules)"
+    tables = "; ".join(
+        f"CREATE TABLE {name} AS SELECT "
+        + ", ".join(f"'1'::{field.type} AS {field.name}" for field in getattr(schema, name.upper()))
+        for name in ("results", "failures", "planned")
+    )
+    code = (
+        "import sys, duckdb, reports.analysis.paper, reports.summary; "
+        f"reports.summary.closing(duckdb.connect().execute({tables!r})); print(*sys.modules)"
+    )
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"numpy", "pandas", "scipy", "matplotlib"} & set(loaded)

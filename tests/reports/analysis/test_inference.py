@@ -5,7 +5,11 @@ import pytest
 from scipy import stats
 
 from reports.analysis.friedman import friedman
-from reports.analysis.inference import equivalence, estimate, holm, signed_ranks
+from reports.analysis.inference import estimate, holm, paired, signed_ranks
+
+
+def equivalence(differences, margin):
+    return paired(differences).equivalence(margin)
 
 
 @pytest.fixture
