@@ -17,6 +17,11 @@ Start = Solution | ArrayLike
 _listed: WeakKeyDictionary[Solution, tuple[Instance, Reach]] = WeakKeyDictionary()
 
 
+def checked_start(instance: Instance, start: Start) -> Solution:
+    """The starting tree, with the powers that it has in this instance."""
+    return Solution.from_parents(instance, start.parent if isinstance(start, Solution) else start)
+
+
 def prepare(instance: Instance, start: Start) -> Reach:
     """The reach lists. Those of a Solution are kept, so searches from one start share the work."""
     if not isinstance(start, Solution):

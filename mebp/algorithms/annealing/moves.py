@@ -1,0 +1,142 @@
+"""Simulated annealing within one window.
+
+A move raises one node, or lowers a few and repairs the broadcast. Then it lowers every power that
+it can. Metropolis's limit on the new total is drawn first, so most moves are dropped half done.
+"""
+
+import numpy as np
+
+from mebp.algorithms.annealing.window import ROOT, ROW, Window, accept, set_level, spread, undo
+from mebp.compiling.jit import inner, kernel
+from mebp.structures.bit_sets import Set, has, take
+from mebp.structures.random_bits import Random, below, bits, exponential, uniform
+
+
+@kernel
+def anneal_window(
+    window: Window, random: Random, moves: int, temperature: float, keep_best: bool, T
+) -> None:
+    window.best_total, window.accepted[0], window.changed = np.inf, -1, window.everyone
+    _prune(window, random, window.everyone & ~ROOT, window.everyone, np.inf)
+    accept(window)
+    for _ in range(moves):
+        limit = window.total + temperature * exponential(random)
+        v = 1 + below(random, window.size - 1)
+        if window.level[v] and uniform(random) < T[0]:
+            raised = _lower_and_repair(window, random, v, T)
+        else:
+            raised = _raise(window, random, v, T)
+        if raised >= 0 and _settle(window, random, raised, limit):
+            accept(window)
+        else:
+            undo(window)
+    if keep_best:
+        for v in range(window.size):
+            set_level(window, v, window.best[v])
+
+
+@inner
+def _raise(window: Window, random: Random, v: int, T) -> Set:
+    """By a few levels as often as by many. Return the raised slots, or -1 if there is no move."""
+    room = window.top[v] - window.level[v]
+    if not room:
+        return -1
+    set_level(
+        window, v, window.level[v] + 1 + below(random, min(room, 2 << below(random, int(T[1]))))
+    )
+    return 1 << v
+
+
+@inner
+def _lower_and_repair(window: Window, random: Random, v: int, T) -> Set:
+    """Repair as BIP would, with noise. Return the raised slots, or -1 if there is no way."""
+    lowered = 1 << v
+    if uniform(random) < T[2]:
+        others = window.easy[v] & window.senders & bits(random) * 0x40000001 & ~ROOT
+        for _ in range(2):
+            if others:
+                w, others = take(others)
+                set_level(window, w, 0)
+                lowered |= 1 << w
+    set_level(window, v, below(random, window.level[v]) if uniform(random) < T[3] else 0)
+
+    covered, raised, barred = spread(window, 0, ROOT), 0, 1 << v
+    while covered != window.everyone:
+        lost, able = window.everyone & ~covered, 0
+        for u in range(ROW):
+            able |= (window.easy[u] & lost != 0) << u
+        able &= covered & ~barred
+        if not able:
+            able = covered & ~barred
+        least, sender, level = np.inf, -1, 0
+        while able:
+            u, able = take(able)
+            if window.reach[u, window.top[u] & 63] & lost:
+                k = window.level[u] + 1
+                while not window.reach[u, k & 63] & lost:
+                    k += 1
+                extra = window.price[u, k & 63] - window.price[u, window.level[u] & 63]
+                extra *= 1 + T[4] * uniform(random) + T[5] * has(lowered, u)
+                if extra < least:
+                    least, sender, level = extra, u, k
+        if sender < 0:
+            return -1
+        set_level(window, sender, level)
+        covered = spread(window, covered, window.out[sender] & lost)
+        raised, barred = raised | 1 << sender, 0
+    return raised
+
+
+@inner
+def _settle(window: Window, random: Random, raised: Set, limit: float) -> bool:
+    """Lower what the raised slots have made needless. Is the total then within the limit?"""
+    # A new link relieves only those on the path to its head, and not on the path to its tail.
+    relieved, spare, rest = 0, window.twice, raised
+    while rest:
+        u, rest = take(rest)
+        heads = window.out[u] & ~window.reach[u, window.accepted[u] & 63]
+        spare, upstream = spare | heads, 0
+        while heads:
+            w, heads = take(heads)
+            upstream |= window.upstream[w]
+        relieved |= upstream & ~window.upstream[u]
+    if raised & (raised - 1):  # A later step of the repair may have overtaken an earlier one.
+        relieved |= raised
+    return _prune(window, random, relieved, spare, limit)
+
+
+@inner
+def _prune(window: Window, random: Random, slots: Set, spare: Set, limit: float) -> bool:
+    """Lower these slots as far as they go, unless the total cannot come within the limit.
+
+    Only the slots in `spare` may have a second sender.
+    """
+    hope, rest = 0.0, slots
+    while rest:
+        v, rest = take(rest)
+        saving = _most_saved(window, v, spare)
+        hope, slots = hope + saving, slots & ~((saving == 0) << v)
+    later = slots & -(1 << below(random, window.size))
+    slots &= ~later
+    while slots | later:
+        if window.total - hope > limit:
+            return False
+        if not later:
+            later, slots = slots, 0
+        v, later = take(later)
+        hope -= _most_saved(window, v, spare)
+        set_level(window, v, 0)
+        covered, level = spread(window, 0, ROOT), 0
+        while covered != window.everyone:
+            level += 1
+            covered = spread(window, covered, window.reach[v, level & 63] & ~covered)
+        set_level(window, v, level)
+    return bool(window.total <= limit)
+
+
+@inner
+def _most_saved(window: Window, v: int, spare: Set) -> float:
+    level, needed = window.level[v], window.out[v] & ~spare
+    while level and not needed & ~window.reach[v, (level - 1) & 63]:
+        level -= 1
+    return float(window.price[v, window.level[v] & 63] - window.price[v, level & 63])

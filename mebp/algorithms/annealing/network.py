@@ -1,0 +1,57 @@
+"""An instance as the annealer sees it: renumbered so that neighbours are close in memory."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from mebp.arrays import Ints, Nodes, read_only
+from mebp.problem.instance import Instance
+from mebp.structures.costs import Costs
+from mebp.structures.nearest import list_nearest_in_rows, list_nearest_points
+
+NEIGHBOURS = 8
+
+
+class Network(NamedTuple):
+    costs: Costs
+    source: int
+    near: Nodes  # (n, NEIGHBOURS): each node's cheapest receivers
+
+
+class Numbering(NamedTuple):
+    """Each has -1 as a last entry, so that the source's parent maps to itself."""
+
+    ids: Ints  # the instance's number for each of the network's nodes
+    place: Ints  # the inverse
+
+    def to_network(self, parent: Ints) -> Ints:
+        return self.place[parent[self.ids[:-1]]]
+
+    def to_instance(self, parent: Ints) -> Ints:
+        return self.ids[parent[self.place[:-1]]]
+
+
+def renumber(instance: Instance) -> tuple[Network, Numbering]:
+    """`near` is still to be filled, by `list_neighbours`."""
+    costs, ids = instance.link_costs, np.arange(instance.nodes)
+    place = ids
+    if instance.points is not None:
+        ids, place = instance.spatial_index.tree.ids, instance.spatial_index.place
+        costs = costs._replace(points=read_only(instance.points[ids]))
+    near = np.empty((instance.nodes, NEIGHBOURS), np.int32)
+    numbering = Numbering(np.append(ids, -1), np.append(place, -1))
+    return Network(costs, int(place[instance.source]), near), numbering
+
+
+def list_neighbours(instance: Instance, network: Network) -> Iterator[None]:
+    """It pauses every few milliseconds."""
+    n = instance.nodes
+    step = 8192 if instance.matrix is None else 128
+    for first in range(0, n, step):
+        last = min(first + step, n)
+        if instance.matrix is None:
+            list_nearest_points(instance.spatial_index.tree, network.near, first, last)
+        else:
+            list_nearest_in_rows(instance.matrix, network.near, first, last)
+        yield

@@ -1,0 +1,75 @@
+"""After the iterated local optimisation of Kang and Poovendran."""
+
+from functools import cache
+
+import numpy as np
+
+from mebp.algorithms.anytime import Run, small_instances
+from mebp.algorithms.less import Descent
+from mebp.algorithms.start import Start
+from mebp.arrays import Ints
+from mebp.compiling.jit import kernel
+from mebp.problem.instance import Instance
+from mebp.problem.solution import Solution
+from mebp.structures.costs import Costs, link_cost
+from mebp.structures.parents import mark_subtree
+from mebp.structures.random_bits import Random, below, seeded
+
+DESCENTS = 200  # at an effort of 1
+
+
+def ilo(
+    instance: Instance,
+    start: Start,
+    *,
+    seed: int = 0,
+    effort: float = 1,
+    budget: float | None = None,
+) -> Solution:
+    """Run `less`; then, again and again, change a random edge, run it anew and keep the better tree.
+
+    It runs `less` 200 times `effort` times, and its tree then depends on `seed` alone. Given a
+    `budget`, it runs for that many seconds instead.
+
+    >>> network = Instance.from_points([[0, 0], [1, 0], [2, 0], [3, 0]])
+    >>> ilo(network, [-1, 0, 0, 0]).parent.tolist()
+    [-1, 0, 1, 2]
+    """
+    _load_kernels()
+    run = Run(instance, start, DESCENTS * effort, budget)
+    if instance.nodes > 2:  # or else there is only one tree
+        _search(instance, run, seeded(seed))
+    return run.result()
+
+
+@cache
+def _load_kernels() -> None:
+    """Before any clock starts."""
+    for instance, start in small_instances():
+        _search(instance, Run(instance, start, 2, None), seeded(0))
+
+
+def _search(instance: Instance, run: Run, random: Random) -> None:
+    descent, parent = Descent(instance), run.best.parent.copy()
+    while run.progress < 1:
+        for _ in descent.steps(parent):
+            run.offer(parent)
+            if run.progress >= 1:
+                return
+        run.steps += 1
+        parent = run.best.parent.copy()
+        _change_edge(instance.link_costs, parent, random)
+
+
+@kernel
+def _change_edge(costs: Costs, parent: Ints, random: Random) -> None:
+    """Give a random node another parent, drawn evenly from all that can be, if there is any."""
+    n = len(parent)
+    w, inside, choices = below(random, n), np.empty(n, np.bool_), 0
+    old = parent[w]
+    mark_subtree(parent, w, inside, np.empty(n, np.bool_))
+    for f in range(n):
+        if f != old and not inside[f] and link_cost(costs, f, w) < np.inf:
+            choices += 1
+            if below(random, choices) == 0:
+                parent[w] = f

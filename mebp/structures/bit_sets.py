@@ -1,0 +1,19 @@
+"""Sets of numbers below 63, each in one integer. Leaving out the sign bit rules out overflow."""
+
+from numba.cpython.unsafe.numbers import trailing_zeros
+
+from mebp.compiling.jit import inner
+
+Set = int
+CAPACITY = 63
+
+
+@inner
+def has(members: Set, member: int) -> bool:
+    return bool(members >> member & 1)
+
+
+@inner
+def take(members: Set) -> tuple[int, Set]:
+    """The lowest member, and the others. There must be one."""
+    return trailing_zeros(members) & 63, members & (members - 1)

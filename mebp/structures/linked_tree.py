@@ -1,0 +1,65 @@
+"""A broadcast tree that keeps its powers up to date as nodes change parents."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mebp.arrays import Floats, Ints, Nodes
+from mebp.compiling.jit import inner, kernel
+from mebp.structures.costs import Costs, link_cost
+
+
+class LinkedTree(NamedTuple):
+    """Siblings form a doubly linked list. -1 stands for no node."""
+
+    parent: Ints
+    first_child: Nodes
+    next: Nodes
+    previous: Nodes
+    critical: Nodes  # a dearest child
+    cost: Floats  # from each node's parent
+    power: Floats
+
+
+@kernel
+def linked_tree(costs: Costs, parent: Ints) -> LinkedTree:
+    """It works on `parent` itself."""
+    n = len(parent)
+    links = np.full((4, n), -1, np.int32)
+    tree = LinkedTree(parent, links[0], links[1], links[2], links[3], np.zeros(n), np.zeros(n))
+    for w, u in enumerate(parent):
+        if u >= 0:
+            _link(tree, u, w, link_cost(costs, u, w))
+    return tree
+
+
+@inner
+def move(tree: LinkedTree, w: int, to: int, cost: float) -> None:
+    """Make `w` a child of `to`. It is for the caller to see that no cycle remains."""
+    old, before, after = tree.parent[w], tree.previous[w], tree.next[w]
+    if old == to:
+        return
+    if before >= 0:
+        tree.next[before] = after
+    else:
+        tree.first_child[old] = after
+    if after >= 0:
+        tree.previous[after] = before
+    if tree.critical[old] == w:
+        tree.critical[old], tree.power[old], child = -1, 0.0, tree.first_child[old]
+        while child >= 0:
+            if tree.cost[child] >= tree.power[old]:
+                tree.critical[old], tree.power[old] = child, tree.cost[child]
+            child = tree.next[child]
+    _link(tree, to, w, cost)
+
+
+@inner
+def _link(tree: LinkedTree, u: int, w: int, cost: float) -> None:
+    tree.parent[w], tree.cost[w] = u, cost
+    tree.next[w], tree.previous[w] = tree.first_child[u], -1
+    if tree.first_child[u] >= 0:
+        tree.previous[tree.first_child[u]] = w
+    tree.first_child[u] = w
+    if cost > tree.power[u] or tree.critical[u] < 0:
+        tree.critical[u], tree.power[u] = w, cost
