@@ -1,33 +1,45 @@
-"""What the pipeline adds to the algorithms: for a row, for a small run, and for a task."""
+"""What the pipeline adds to the algorithms: for a row, a small run, and a user's algorithm."""
 
 import os
-import pickle
 import shutil
 import subprocess
 import sys
 import tempfile
-import time
 from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
 from kernels import solve
 from measuring import best_times
 
 import mebp
 from mebp.algorithms.warm_up import warm_up
-from pipeline.cluster.dispatch import Dispatcher
-from pipeline.cluster.local import Local
-from pipeline.cluster.workers import Workers
-from pipeline.plan.backlog import Backlog
+from pipeline.experiment.spec import Command
+from pipeline.plan.algorithms import resolve
 from pipeline.plan.missing import missing
 from pipeline.plan.plan import make_plan
-from pipeline.plan.work import Batch, Outcome, Setup, Task
+from pipeline.plan.series import Series
+from pipeline.plan.sources import Sources
+from pipeline.plan.work import Batch, Setup, Task
 from pipeline.store.folder import Folder
 from pipeline.store.recorder import Recorder
-from pipeline.worker.fingerprint import fingerprint
-from pipeline.worker.sandbox import Sandbox
+from pipeline.worker.sandbox import Sandbox, fork_server
 
+MINE = """
+import signal, time
+def same(instance, start):
+    return start
+def busy(instance, start):
+    while True:
+        yield start
+def asleep(instance, start):
+    yield start
+    time.sleep(9)
+def deaf(instance, start):
+    signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGALRM])  # as compiled code is
+    yield from asleep(instance, start)
+"""
 IDLE_CLUSTER = """
 from distributed import Client, LocalCluster
 options = dict(threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0")
@@ -48,7 +60,7 @@ def whole_row(scratch: Path, count: int = 5000) -> None:
 
     def whole(sandbox: Sandbox) -> None:
         recorder = Recorder(Folder(tempfile.mkdtemp(dir=scratch)), plan, {})
-        recorder.add([(batches, sandbox.run(Task(batches, {}, seconds=600)))], {})
+        recorder.add([(batches, sandbox.run(Task(batches, seconds=600)))], {})
         recorder.finish("done", {})
 
     with Sandbox(Setup(plan.algorithms)) as sandbox:
@@ -73,44 +85,38 @@ def paper_run(scratch: Path) -> None:
     print(f"{ours / idle:.2f} x an idle local cluster")
 
 
-class _OneByOne(Backlog):
-    def take(self, slots: int) -> list[Batch]:
-        self._pace.clear()  # with no pace to go by, each instance is a task
-        return super().take(slots)
+def users_algorithms(scratch: Path) -> None:
+    """In a sandbox, against rows of BIP, which is each one's start and reference."""
+    (scratch / "mine.py").write_text(MINE)
+    star = ["/bin/echo", "tree", "-1", *["0"] * 19]
+    sources = Sources(scratch, {"echo": Command(command=star)})
 
+    def seconds_each(name: str, count: int, **options: Any) -> float:
+        setup = Setup(resolve([name], sources.step), **options)
+        batch = Batch(Series("uniform", 20, 2.0, "random", 1), range(count), setup.groups()[-1])
+        with Sandbox(setup) as sandbox:
+            assert sandbox.run(Task([batch.cut(1)[0]])).rows == 1
+            [seconds] = best_times(partial(sandbox.run, Task([batch], seconds=600)), repeats=3)
+        return seconds / count
 
-def client_costs(scratch: Path, tasks: int = 2000, instances: int = 25_000) -> None:
-    """Processor time of the process that is both client and scheduler."""
-    plan = make_plan({"instances": [{"nodes": 2, "count": tasks}]})
-    setup = Setup(plan.algorithms)
-    with Local(2).connect() as connection:
-        workers = Workers(connection, ("benchmark", fingerprint(), pickle.dumps(setup)), 60, print)
-        for _ in range(2):  # the first round starts the sandboxes
-            began = time.process_time()
-            list(Dispatcher(workers, _OneByOne(missing(plan, {})), {}).rounds())
-        each_task = (time.process_time() - began) / tasks
-
-    plan = make_plan({"instances": [{"nodes": 100, "count": instances}]})
-    batches = missing(plan, {})
-    with Sandbox(setup) as sandbox:
-        sent = pickle.dumps(sandbox.run(Task(batches, {}, seconds=600)))
-    outcome: Outcome = pickle.loads(sent)
-    recorder, began = Recorder(Folder(scratch / "rows"), plan, {}), time.process_time()
-    for _ in range(30):
-        recorder.add([(batches, pickle.loads(sent))], {})
-    recorder.finish("done", {})
-    each_row = (time.process_time() - began) / recorder.rows
-
-    print(f"client and scheduler: {each_task * 1e3:.1f} ms a task, {each_row * 1e6:.2f} us a row")
-    busy = each_task + each_row * outcome.rows / outcome.seconds
-    print(f"one core feeds {1 / busy:.0f} workers at 100 nodes, and {1 / each_task:.0f} at most")
+    with fork_server():
+        bip = seconds_each("bip", 2000)
+        for what, seconds in {
+            "a trivial function": seconds_each("mine.py:same", 2000),
+            "the same with isolate = true": seconds_each("mine.py:same", 20, isolate=True),
+            "a trivial program": seconds_each("echo", 200),
+        }.items():
+            print(f"{what}: {(seconds - bip) * 1e3:.2f} ms more, {seconds / bip:.0f} x BIP's row")
+        sources.programs = {"sleeper": Command(command=["sh", "-c", f"{' '.join(star)}; sleep 9"])}
+        for name in ("mine.py:busy", "mine.py:asleep", "mine.py:deaf", "sleeper", "anneal"):
+            print(f"{name} takes {seconds_each(f'{name}(budget=1)', 1):.3f} x a budget of 1 s")
 
 
 def main() -> None:
     warm_up()
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does, so for both sides
     with tempfile.TemporaryDirectory() as scratch:
-        for part in (whole_row, paper_run, client_costs):
+        for part in (whole_row, paper_run, users_algorithms):
             part(Path(scratch))
 
 

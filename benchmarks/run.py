@@ -11,7 +11,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-BENCHMARKS = ("kernels", "optimum", "reading", "overheads", "scale", "report")
+BENCHMARKS = ("kernels", "optimum", "reading", "overheads", "workers", "scale", "report")
 
 
 def main() -> None:

@@ -17,8 +17,9 @@ from measuring import seconds_of
 
 from pipeline.plan.missing import missing
 from pipeline.plan.plan import make_plan
-from pipeline.plan.work import Batch, Setup, Task
-from pipeline.worker.runner import Runner
+from pipeline.plan.work import Batch, Setup
+from pipeline.worker.runner import Job, Runner
+from pipeline.worker.watch import Watch
 
 WORKERS = 2
 
@@ -46,8 +47,7 @@ def run(file: Path) -> Usage:
 
 
 def _work(setup: Setup, batch: Batch) -> int:
-    runner = Runner(setup, Task([batch], {}), {}, mark=lambda *_: None)
-    return sum(outcome.rows for outcome in runner.outcomes(0, until=float("inf")))
+    return sum(piece.rows for piece in Runner(setup, Path(), Watch()).outcomes(Job(0, batch)))
 
 
 def _in_pieces(batches: list[Batch]) -> Iterator[Batch]:

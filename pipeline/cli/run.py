@@ -97,13 +97,10 @@ def _conclude(done: Run) -> None:
     from pipeline.store.database import open_database
     from pipeline.store.folder import Folder
     from reports.analysis.completeness import failures
-    from reports.analysis.paper import is_all_of, table2
-    from reports.summary import overview
+    from reports.summary import closing
 
     with open_database(Folder(done.folder)) as db:
-        for table in (None if is_all_of(db) else overview(db), table2(db)):
-            if table:
-                Console(width=None if sys.stdout.isatty() else 100).print(table, "")
+        Console(width=None if sys.stdout.isatty() else 100).print(closing(db), "")
         failed = failures(db) if done.failed else []
     reused = f", {done.reused:,} stored already" if done.reused else ""
     print(f"Results: {done.folder} ({count(done.computed, 'row')} computed{reused})")

@@ -25,8 +25,10 @@ if TYPE_CHECKING:
     from pipeline.experiment.spec import Command
     from pipeline.operations.solve import Solved
 
-# The tree that is printed or saved is the last algorithm's.
+# The tree that is printed or saved is the last named algorithm's.
 _ALL = ["mst", "spt", "sweep", "sweep_critical", "bus"]
+#: `anneal` joins them up to this size, at which it takes a few seconds.
+_MOST_ANNEALED = 2000
 
 
 @with_reading_flags
@@ -65,9 +67,11 @@ def solve(
         [] if budget is None else [budget],
     )
     names = [*(algorithm or []), *sources.programs] or (_ALL[-1:] if as_json else _ALL)
-    algorithms = resolve(names, sources.step, budgets=budgets)
     chosen = resolve(names[-1:], sources.step, budgets=budgets)[-1].name
     network = load_network(file, ReadOptions(**reading))
+    may_anneal = network.nodes <= (BUILT_INS["anneal"].max_nodes if budget else _MOST_ANNEALED)
+    annealing = ["anneal"] if names is _ALL and may_anneal else []
+    algorithms = resolve([*names, *annealing], sources.step, budgets=budgets)
     series = series_of(network, str(file), alpha if network.has_points else None, source)
     instance = series.instance(0, network)
     print(_reading(file, network, instance), file=sys.stderr)
@@ -75,6 +79,9 @@ def solve(
     solved = solve_one(Setup(algorithms, timeout, has_budget=bool(budget)), series, network)
     if not as_json:
         print(_comparison(solved))
+    if names is _ALL:
+        advice = "--algorithm anneal" + ("" if annealing else " --budget 60")
+        print(f"--json, --out and --plot give BUS's tree. For anneal's: {advice}", file=sys.stderr)
     for name, failure in solved.failures.items():
         print(printable(f"{name} failed ({failure.cause}): {failure.message}"), file=sys.stderr)
         for line in failure.traceback.splitlines():

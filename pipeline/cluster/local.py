@@ -19,6 +19,7 @@ from mebp.wording import count
 from pipeline.cluster.cluster import Connection
 from pipeline.cluster.open_files import allow_open_files
 from pipeline.cluster.settings import log_level, quiet_dask
+from pipeline.errors import ClusterError
 from pipeline.signals import deferred_signals
 from pipeline.worker.sandbox import fork_server
 
@@ -42,7 +43,7 @@ class Local:
             stack.enter_context(quiet_dask())
             stack.enter_context(_same_environment_afterwards())
             stack.enter_context(_spawning_without_main())
-            with deferred_signals(), _children_deaf_to_ctrl_c():
+            with deferred_signals(), _children_deaf_to_ctrl_c(), _explained():
                 cluster = LocalCluster(
                     n_workers=self.workers,
                     threads_per_worker=1,
@@ -57,6 +58,14 @@ class Local:
                 client = stack.enter_context(Client(cluster, set_as_default=False))
             dashboard = f"; dashboard at {cluster.dashboard_link}" if has_dashboard else ""
             yield Connection(client, count(self.workers, "local worker") + dashboard, is_ours=True)
+
+
+@contextmanager
+def _explained() -> Iterator[None]:
+    try:
+        yield
+    except (RuntimeError, OSError) as error:  # as when a worker is killed while it starts
+        raise ClusterError(f"The local workers did not start: {error.__cause__ or error}") from None
 
 
 @contextmanager

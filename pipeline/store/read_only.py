@@ -15,6 +15,7 @@ _SPACE = r"[^!-~]|--[^\r\n]*+"  # DuckDB takes many characters beyond ASCII for 
 _COMMENTS = r"(?:\s|--[^\r\n]*|/\*(?:(?!/\*).)*?\*/)*+"
 _OPTIONS = r"\((?!\s*(?:select|from|table)\b)(?:[\w\s,]|'\w*')*\)"
 _EXPLAIN = re.compile(rf"(?is)\A({_COMMENTS})explain\b\s*(?:analy[sz]e\b)?\s*(?:{_OPTIONS})?")
+_QUOTED_QUERY = re.compile(r"(?i)(?<![\w.])query\(\s*'((?:[^']|'')*+)'\s*\)")
 # The other table functions change settings, or run SQL that reaches them as a string, which the
 # parser does not look into. json_serialize_plan makes the folder of an EXPORT that it plans.
 _REFUSED_FUNCTIONS = """
@@ -47,6 +48,7 @@ def _only_reads(db: DuckDBPyConnection, sql: str) -> bool:
     [(refused,)] = db.sql(_REFUSED_FUNCTIONS).fetchall()
     # This text is parsed and never run, so it does no harm to edit its strings and comments too.
     text = _EXPLAIN.sub(r"\1", sql)
+    text = _QUOTED_QUERY.sub(lambda call: "({}\n)".format(call[1].replace("''", "'")), text)
     text = re.sub("(?i)copy", r"\g<0>_", text)  # still a name, but no statement in a WITH clause
     call = rf"""(?i)(?<![a-z_])({refused})["`]?(?=(?:{_SPACE})*(\(|/\*))"""
     text = re.sub(call, r"\g<0>,,", text).replace(";", " ")  # a call becomes a syntax error

@@ -1,6 +1,5 @@
 """Anneal a whole tree, a window at a time."""
 
-import numpy as np
 
 from mebp.algorithms.annealing.framing import Frame, cut_out, put_back
 from mebp.algorithms.annealing.moves import anneal_window

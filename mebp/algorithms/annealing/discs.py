@@ -37,7 +37,7 @@ def choose_disc(
     for w in draft.outside[:left]:
         worth += draft.share[w]
     best, most, best_level, around, nearest = -1, 0.0, 0.0, -1, -np.inf
-    if not 1e-300 < worth:
+    if not worth > 1e-300:
         return best, best_level
     tries = int(T[8])
     draws = 1.0
@@ -97,8 +97,8 @@ def add_disc(network: Network, draft: Draft, left: int, centre: int, level: floa
         w = draft.outside[i]
         if (
             draft.spared[w]
-            or draft.parent[w] == centre
-            and link_cost(network.costs, centre, w) <= level
+            or (draft.parent[w] == centre
+            and link_cost(network.costs, centre, w) <= level)
         ):
             routes.length[w], routes.via[w] = 0.0, -1
         else:

@@ -47,6 +47,7 @@ def test_text_stays_text(mebp, small):
     [
         "SELECT *, finished - started, now() FROM runs",
         "FROM failures",
+        "FROM query('SELECT ''a'' AS text')",
         "DESCRIBE planned;",
         "SUMMARIZE results",
         "PIVOT results ON algorithm USING avg(rounds) GROUP BY nodes",

@@ -15,7 +15,8 @@ def test_it_compares_the_algorithms_and_saves_the_tree_of_bus(mebp):
     )
     assert status == 0 and "4 nodes; 2D" in err and "source 007" in err
     rows = {line.split()[0]: line.split()[1:3] for line in out.splitlines()[1:]}
-    assert list(rows) == ["bip", "mst", "spt", "sweep", "sweep_critical", "bus"]
+    assert list(rows) == ["bip", "mst", "spt", "sweep", "sweep_critical", "bus", "anneal"]
+    assert rows["anneal"] == rows["bus"] and "For anneal's: --algorithm anneal" in err
     assert (rows["bip"], rows["bus"]) == (["18", "0.00%"], ["16", "11.11%"])
     assert Path("t.csv").read_text().split() == [
         *("node,parent,power", "b,007,0.0", "007,,16.0", "'=c,007,0.0", "d,007,0.0")

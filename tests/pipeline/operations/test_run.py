@@ -174,3 +174,18 @@ def test_an_estimate_counts_what_is_done_and_writes_nothing(small, tmp_path):
     assert (estimate.instances, estimate.instances_done, estimate.rows_done) == (2001, 20, 80)
     assert estimate.core_hours > 0 and estimate.disk_bytes > 2000 * 4 * 8
     assert files_in(tmp_path) == before
+
+
+def test_random_built_ins_repeat_and_keep_to_a_budget(run):
+    names = ["less", "anneal(effort=0.01)", "ilo(budget=0.02)"]
+    done = run({"algorithms": names, "repeats": 3, "instances": {"nodes": 150, "count": 1}})
+    rows = rows_of(done.folder)
+    assert rows.groupby("algorithm").size().tolist() == [3, 1, 3, 1]
+    assert rows.query("algorithm.str.startswith('anneal')").total_power.nunique() > 1
+    assert set(pipeline.query(done.folder, "FROM trees").algorithm) == {names[2]}
+    traces = pipeline.query(done.folder, "FROM traces WHERE algorithm LIKE 'ilo%'")
+    assert sorted(traces.groupby("repeat").total_power.min()) == sorted(
+        rows.query("algorithm == @names[2]").total_power
+    )
+    replay = pipeline.replay(done.folder, rows.instance_id[0], repeat=2)
+    assert len(replay.trees) == 4 and not replay.mismatches
