@@ -12,6 +12,8 @@ import venv
 from importlib.metadata import distribution
 from pathlib import Path
 
+import matplotlib
+
 from mebp.algorithms.warm_up import warm_up
 from mebp.compiling.cache import cache_folder
 from tests.rows import assert_same_rows
@@ -51,6 +53,8 @@ class Image:
             "PATH": f"{programs}:{os.defpath}",
             "HOME": str(self.root),
             "MEBP_CACHE_DIR": str(cache_folder().parent),
+            "MPLCONFIGDIR": matplotlib.get_cachedir(),  # or it would list the fonts again
+            "PIP_NO_DEPS": "1",
             "PIP_CONFIG_FILE": os.devnull,
             "PIP_NO_INDEX": "1",
             "PIP_NO_BUILD_ISOLATION": "0",  # pip reads this one backwards
