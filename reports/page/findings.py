@@ -65,8 +65,8 @@ def _contest(study: Study, contest: list[Comparison]) -> str:
     doubtful = [c for c in contest if c.verdict == "inconclusive"]
     if corrected := sum((c.p_wilcoxon or 1) < LEVEL <= (c.p_holm or 0) for c in doubtful):
         sentence += (
-            f" In {count(corrected, 'configuration')} the difference is significant only before "
-            "the correction for the number of pairs, which takes a larger sample."
+            f" In {count(corrected, 'configuration')}, it is significant only before the "
+            "correction for so many pairs."
         )
     if single := sum(c.runs is not None for c in contest):
         extent = "That is" if single == len(contest) else f"In {single:,} of these, that is"
@@ -80,7 +80,7 @@ def _ranking(study: Study) -> Iterator[str]:
     largest = max(study.rankings, key=lambda each: each.nodes or 0)
     front = [(each, each.gap) for each in study.rankings[largest] if each.on_front and each.gap]
     clauses = [
-        f"{study.name(each.algorithm)} ({gap.mean:.2f}% above the best known in "
+        f"{study.name(each.algorithm)} ({gap.mean:.2f}% in "
         f"{number(float(f'{1000 * each.seconds:.3g}'))} ms)"
         for each, gap in front
     ]
@@ -91,7 +91,8 @@ def _ranking(study: Study) -> Iterator[str]:
         yield (
             f"At the largest size ({study.label(largest)}), no algorithm"
             f"{' that never failed' if failed else ''} is on average both better and faster than "
-            f"{listing(clauses).replace(' ms) and ', ' ms) or ')}."
+            f"{listing(clauses).replace(' ms) and ', ' ms) or ')}. Percentages are above the best "
+            "tree known."
         )
 
 

@@ -41,7 +41,7 @@ def test_a_mismatch_with_the_paper_is_named(folder):
 def test_the_unbeaten_are_named_with_their_gap_and_time(folder):
     for name, power, seconds in [("quick", 88.0, 0.001), ("poor", 90.0, 1), ("good", 80.0, 2)]:
         folder.add(name, [power] * 2, seconds=seconds)
-    unbeaten = "good (0.00% above the best known in 2,000 ms) or quick (10.00% above"
+    unbeaten = "good (0.00% in 2,000 ms) or quick (10.00% in 1 ms)"
     assert f"both better and faster than {unbeaten}" in said(folder)
 
 
