@@ -1,14 +1,55 @@
 import os
 import shutil
+import sys
+from typing import NamedTuple
 
 import pytest
+from fontTools import subset
 from hypothesis import settings
 
+from pipeline.cli import main
+from pipeline.worker.sandbox import fork_server
 from tests.processes import Processes
 
 settings.register_profile("quick", max_examples=12, derandomize=True, deadline=None, database=None)
 settings.register_profile("thorough", max_examples=300, deadline=None)
 settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def quick_fonts():
+    """A third of a figure's time goes on trimming tables of its font that no PDF viewer reads."""
+    with pytest.MonkeyPatch.context() as patch:
+        unread = [*subset.Options().drop_tables, "GSUB", "GPOS", "GDEF", "MATH", "kern"]
+        patch.setattr(subset.Options, "_drop_tables_default", unread)
+        yield
+
+
+@pytest.fixture(scope="session")
+def _fork_server():
+    """Loads the kernels once for all the sandboxes of this process and of `client`'s worker."""
+    with fork_server():
+        yield
+
+
+class Answer(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def mebp(monkeypatch, capfd, _fork_server):
+    """The command, run in this process."""
+
+    def command(*arguments):
+        capfd.readouterr()
+        monkeypatch.setattr(sys, "argv", ["mebp", *map(str, arguments)])
+        with pytest.raises(SystemExit) as exit_:
+            main()
+        return Answer(exit_.value.code, *capfd.readouterr())
+
+    return command
 
 
 @pytest.fixture

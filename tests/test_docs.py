@@ -5,6 +5,7 @@ more than this machine, or set it up, and other tests stand in for them.
 """
 
 import re
+import shlex
 import shutil
 from pathlib import Path
 
@@ -13,6 +14,7 @@ import pytest
 import pipeline
 from pipeline.cli import app
 from pipeline.experiment.spec import Block, Experiment
+from pipeline.plan.plan import make_plan
 from reports import schema
 
 ROOT = Path(__file__).parents[1]
@@ -24,20 +26,37 @@ def blocks_of(page):
 
 
 @pytest.mark.parametrize("page", list(filter(blocks_of, PAGES)))
-def test_a_pages_commands_and_snippets_run(page, paper, processes, tmp_path):
+def test_a_pages_commands_and_snippets_run(page, paper, processes, tmp_path, monkeypatch, mebp):
+    def start(*command):
+        process = processes.start(*command)
+        assert process.wait(300) == 0, f"{command}\n{process.output}"
+
+    def shell(script):
+        """Plain commands of ours run in this process, which spares each its imports."""
+        for line in [script] if "$" in script else script.splitlines():
+            words = shlex.split(line, comments=True)
+            if words[0] == "mebp" and not {"|", ">", "&&", ";"} & set(words) and "\n" not in line:
+                answer = mebp(*words[1:])
+                assert answer.status == 0, f"{line}\n{answer}"
+            else:
+                start("bash", "-e", "-o", "pipefail", "-c", line)
+
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     shutil.copytree(paper, tmp_path / "results/paper")
+    monkeypatch.chdir(tmp_path)
     for language, text in blocks_of(page):
         if language == "toml":
-            (tmp_path / text.split()[1]).write_text(text)
+            Path(text.split()[1]).write_text(text)
+            make_plan(text.split()[1])
         elif language == "sql":
             assert len(pipeline.query(paper, text).columns) > 1
+        elif language == "sh":
+            shell(text)
+        elif "__main__" in text:
+            Path("snippet.py").write_text(text)
+            start("python", "snippet.py")
         else:
-            script = tmp_path / f"snippet.{language}"
-            script.write_text(text)
-            runner = ["bash", "-e", "-o", "pipefail"] if language == "sh" else ["python"]
-            process = processes.start(*runner, script)
-            assert process.wait(300) == 0, f"{text}\n{process.output}"
+            exec(text, {})
 
 
 @pytest.mark.parametrize("page", PAGES)
@@ -53,6 +72,7 @@ def test_links_lead_somewhere(page):
 def test_every_command_key_and_column_is_documented():
     manual = "".join(path.read_text() for path in PAGES.values())
     columns = [*schema.RESULTS.names, *schema.FAILURES.names, *schema.RUNS.names]
+    columns += [*schema.TRACES.names, *schema.METRICS.names, *schema.TREES.names]
     for name in [*Block.model_fields, *Experiment.model_fields, *columns]:
         assert re.search(rf"`\[*{name}\b", manual), name
     for command in app.registered_commands:

@@ -140,7 +140,9 @@ class Workers:
         if waited > 5 and not self._is_waiting:
             self._is_waiting = True
             self._say("Waiting for workers.")
-        if (more_are_coming and not self._refused) or waited <= max(self._patience, 3 * _POLL_SECONDS):
+        if (more_are_coming and not self._refused) or waited <= max(
+            self._patience, 3 * _POLL_SECONDS
+        ):
             return
         reasons = [f"\n{worker}: {why}" for worker, (why, _) in self._refused.items()]
         reasons += [f"\n{worker}: it is paused, as for memory." for worker in self.roster.paused]

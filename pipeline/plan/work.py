@@ -137,6 +137,10 @@ class Outcome:
     def rows(self) -> int:
         return len(self.values) + self.encoded[1]
 
+    def forget(self, replicate: int) -> None:
+        self.failures = {t: each for t, each in self.failures.items() if t.replicate != replicate}
+        self.details = {t: each for t, each in self.details.items() if t.replicate != replicate}
+
     @classmethod
     def of(cls, pieces: list[Outcome]) -> Outcome:
         whole = cls(values=np.concatenate([np.empty(0, ROW), *(each.values for each in pieces)]))

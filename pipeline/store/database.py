@@ -3,7 +3,7 @@
 import glob
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from uuid import uuid4
 
@@ -41,7 +41,9 @@ def connect() -> Iterator[DuckDBPyConnection]:
     with tempfile.TemporaryDirectory(prefix="mebp-") as scratch:
         settings = {"autoinstall_known_extensions": False, "python_enable_replacements": False}
         with duckdb.connect(config={**settings, "temp_directory": scratch}) as db:
-            db.execute("SET enable_progress_bar = false")
+            # In a notebook without ipywidgets there is no bar, and DuckDB refuses even this.
+            with suppress(duckdb.InvalidInputException):
+                db.execute("SET enable_progress_bar = false")
             with on_signal(db.interrupt):
                 yield db
 

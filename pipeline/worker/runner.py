@@ -50,14 +50,20 @@ class Runner:
         self._tools = Tools(setup, self.users, watch, self._meter)
         self._limits = [setup.limit(algorithm) for algorithm in setup.algorithms]
         self._rows: list[tuple[Any, ...]] = []
-        self._settled_bytes = 0
+        self._settled_bytes, self._has_worked = 0, False
 
     def outcomes(self, job: Job) -> Iterator[Outcome]:
-        """The outcome piece by piece, of at least one instance."""
+        """The outcome, piece by piece."""
         outcome, began = Outcome(), monotonic()
         last_ended = max((trial.replicate for trial in job.ended), default=-1)
         for replicate in job.batch.replicates:
+            rows = len(self._rows)
             self._run_instance(job, replicate, outcome)
+            if self.is_spent and self._has_worked:  # earlier trials may have used up its memory
+                del self._rows[rows:]
+                outcome.forget(replicate)
+                break
+            self._has_worked = True
             if self.users.importers:
                 self._look_for_leftovers(outcome)
             outcome.instances += 1

@@ -1,14 +1,10 @@
 import shutil
-import sys
 from pathlib import Path
-from typing import NamedTuple
 
 import pytest
 from distributed import Client, LocalCluster
 
 import pipeline
-from pipeline.cli import main
-from pipeline.worker.sandbox import fork_server
 
 SMALL = {"name": "small", "instances": [{"nodes": [20, 50], "count": 10}]}
 
@@ -16,13 +12,6 @@ SMALL = {"name": "small", "instances": [{"nodes": [20, 50], "count": 10}]}
 @pytest.fixture(autouse=True)
 def _in_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-
-
-@pytest.fixture(scope="session")
-def _fork_server():
-    """Loads the kernels once for all the sandboxes of this process and of `client`'s worker."""
-    with fork_server():
-        yield
 
 
 @pytest.fixture(scope="session")
@@ -58,26 +47,6 @@ def small(_small, tmp_path):
 @pytest.fixture
 def small_experiment():
     return dict(SMALL)
-
-
-class Answer(NamedTuple):
-    status: int
-    out: str
-    err: str
-
-
-@pytest.fixture
-def mebp(monkeypatch, capfd, _fork_server):
-    """The command, run in this process."""
-
-    def command(*arguments):
-        capfd.readouterr()
-        monkeypatch.setattr(sys, "argv", ["mebp", *map(str, arguments)])
-        with pytest.raises(SystemExit) as exit_:
-            main()
-        return Answer(exit_.value.code, *capfd.readouterr())
-
-    return command
 
 
 @pytest.fixture

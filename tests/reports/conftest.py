@@ -4,7 +4,6 @@ import duckdb
 import numpy as np
 import pyarrow as pa
 import pytest
-from fontTools import subset
 from rich.console import Console
 
 from reports import schema
@@ -85,15 +84,6 @@ class Folder:
         series = "/".join(str(row.get(key, "")) for key in (*schema.AXES, "network", "seed"))
         ids = {"series_id": series, "instance_id": f"{series}/{row['replicate']:06}"}
         self.rows[table].append(row | ids)
-
-
-@pytest.fixture(scope="module", autouse=True)
-def quick_fonts():
-    """A third of a figure's time goes on trimming tables of its font that no PDF viewer reads."""
-    with pytest.MonkeyPatch.context() as patch:
-        unread = [*subset.Options().drop_tables, "GSUB", "GPOS", "GDEF", "MATH", "kern"]
-        patch.setattr(subset.Options, "_drop_tables_default", unread)
-        yield
 
 
 @pytest.fixture

@@ -134,7 +134,7 @@ def test_one_trials_leftovers_do_not_reach_the_next(run, state, use, keys):
 
 PLAIN = """
 import atexit, gzip, multiprocessing, os, subprocess
-log, packed = open(HOME + "/calls.log", "a"), gzip.open(HOME + "/calls.gz", "wt")
+log, packed = open(HOME + "/calls.log", "a"), gzip.open(HOME + "/calls.gz", "at")
 atexit.register(print, "the end", file=log)
 
 def square(x):
