@@ -12,13 +12,17 @@ class InvalidTreeError(InputError):
     """What should be a broadcast tree is not one."""
 
 
+class InputWarning(UserWarning):
+    """Something given to us was used, but may not mean what we took it to mean."""
+
+
 def suggest(word: str, choices: Iterable[str]) -> str:
     """A sentence to append to an error: the nearest choice, or else the first few.
 
     >>> suggest("buss", ["bus", "sweep"])
     " Did you mean 'bus'?"
     """
-    by_folded = {choice.casefold(): choice for choice in choices}
+    by_folded = {choice.casefold(): choice for choice in choices if choice}
     if nearest := get_close_matches(word.casefold(), by_folded, n=1):
         return f" Did you mean {by_folded[nearest[0]]!r}?"
     if not by_folded:

@@ -7,15 +7,27 @@ class Format(NamedTuple):
     sign: bytes | str
     """A pattern near the start of the file: in its bytes if it is binary, else in its text."""
     reader: str
-    """A function in `formats`, from bytes or text and the options. It is imported when needed."""
+    """A function in `formats`, from bytes or text and the options to a table or a matrix.
 
+    It is imported when needed. Where the sign is weak it may return `None`: not this format.
+    """
+    within: int = 2**16
+    """How many bytes or characters are searched for the sign."""
+
+
+_START = r"\A(?:\s|(?://|#|%|```).*+)*+"  # past any comments
+_FAR = 2**20  # for formats that may have a long preamble
+_LINE = r"(?im)^[ \t]*+"
+_XML = r"(?s)\A(?:\s|```\w*+)*+(?=<).*?<(?:\w++:)?"
 
 # The first to fit is taken. Extensions are not trusted: .txt may be anything.
 FORMATS = {
     "npy": Format(rb"\A\x93NUMPY", "binary:read_npy"),
     "parquet": Format(rb"\APAR1", "binary:read_parquet"),
-    "json": Format(r'\A(?:\s|(?://|#|```).*+)*+(?:\{|\[\s*+[]["{\d-])', "records:read_json"),
-    "tsplib": Format(r"(?im)^[ \t]*+(?:NODE_COORD_SECTION|EDGE_WEIGHT_TYPE)", "tsplib:read_tsplib"),
-    "ns2": Format(r"(?im)^[ \t]*+\$\S++[ \t]++set[ \t]++[XYZ]_", "ns2:read_ns2"),
+    "json": Format(r'\A(?:\s|(?://|#|```).*+)*+(?:\{|\[\s*+[]["{\d-])', "json:read_json", _FAR),
+    "tsplib": Format(_LINE + "(?:NODE_COORD_SECTION|EDGE_WEIGHT_TYPE)", "tsplib:read_tsplib", _FAR),
+    "ns2": Format(_LINE + r"\$\S++[ \t]++set[ \t]++[XYZ]_", "ns2:read_ns2", _FAR),
+    "tuples": Format(r"\([^()\n]{1,99}[,;] *+[-+.\d][^()\n]{0,40}\)", "tuples:read_tuples"),
+    "yaml": Format(_START + r"(?:---\s|- |[^\n:]{1,99}+:\s)", "yaml:read_yaml"),
     "table": Format("", "delimited:read_delimited"),
 }

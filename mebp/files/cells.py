@@ -66,6 +66,16 @@ def counts(cells: Sequence[str]) -> bool:
         return False
 
 
+def rows_before_links(first: list[str], second: list[str]) -> int:
+    """From two columns, how many rows list nodes by number before the rest link them; or 0."""
+    start = int(first[0] == "1")
+    nodes = next((row for row, cell in enumerate(first) if cell != str(start + row)), 0)
+    ids = set(first[:nodes])
+    if nodes < 3 or not ids.issuperset(first[nodes:]) or not ids.issuperset(second[nodes:]):
+        return 0
+    return nodes if 2 * sum(cell in ids for cell in second[:nodes]) < nodes else 0
+
+
 def is_hollow(diagonal: list[str]) -> bool:
     """Whether every cell is zero, infinite or missing, as on a cost matrix's diagonal."""
     filled = [cell.replace(",", ".") for cell in diagonal if not is_missing(cell)]

@@ -1,10 +1,11 @@
 """What a column's heading says: its role and its unit."""
 
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 METRES = {"m": 1.0, "km": 1e3, "cm": 1e-2, "mm": 1e-3, "ft": 0.3048, "mi": 1609.344}
-_UNIT_WORDS = {unit: unit for unit in (*METRES, "deg", "rad", "db")} | {
+_UNIT_WORDS = {unit: unit for unit in (*METRES, "deg", "rad", "db", "mw")} | {
     **dict.fromkeys(["meter", "meters", "metre", "metres"], "m"),
     **dict.fromkeys(["kilometers", "kilometres"], "km"),
     **dict.fromkeys(["degree", "degrees", "dd"], "deg"),
@@ -32,6 +33,12 @@ _FILLER = re.compile(f"{_PLACE_WORDS}|axis|node|id|gps|geo|wgs84|utm|decimal|in|
 _JOINED = re.compile(f"(?:{_PLACE_WORDS})([xyz])|([xyz])(?:{_PLACE_WORDS})")
 _ID_WORDS = ["id", "node", "name", "label", "mac", "eui", "address"]
 _ID_WORDS += ["sensor", "device", "gateway", "mote", "site", "station"]
+POSITION = re.compile(f"{_PLACE_WORDS}|xyz?|geom(?:etry)?|wkt", re.IGNORECASE)
+# What a document wraps around a position, as in graphics.x or site.geo.lat.
+_WRAPPING = re.compile(
+    r"\A.*\.(?=lat|lon|lng|alt|pos|loc|coord)|\A(?:graphics|geometry|data|attributes)\.", re.I
+)
+_PAIRS = ({"x", "y"}, {"lat", "lon"}, {"from", "to"})
 
 
 class Heading(NamedTuple):
@@ -68,10 +75,27 @@ def id_rank(name: str) -> int | None:
     return None
 
 
-def names_network(header: list[str]) -> bool:
+def read_headings(header: Sequence[str]) -> list[Heading]:
+    """Each heading, looking inside nested names only if the plain ones give no network."""
+    if not names_network(header):
+        inner = [_WRAPPING.sub("", name) for name in header]
+        header = inner if names_network(inner) else header
+    return [read_heading(name) for name in header]
+
+
+def names_network(header: Sequence[str]) -> bool:
     """Whether the row is the header of positions or of links."""
     roles = {read_heading(name).role for name in header}
-    return any(pair <= roles for pair in ({"x", "y"}, {"lat", "lon"}, {"from", "to"}))
+    return any(pair <= roles for pair in _PAIRS)
+
+
+def names_positions(header: Sequence[str]) -> bool:
+    roles = {heading.role for heading in read_headings(header)}
+    return any(pair <= roles for pair in _PAIRS[:2])
+
+
+def names_cost(header: Sequence[str]) -> bool:
+    return any(read_heading(name).role in ("cost", "loss", "gain") for name in header)
 
 
 def _words(name: str) -> list[str]:

@@ -7,6 +7,29 @@ MAX_TEXT_BYTES = 512 * 2**20
 MAX_BINARY_BYTES = 4 * 2**30  # room for the largest matrix
 MAX_CELLS = 40_000_000  # each is a Python string while its file is read
 MAX_NESTING = 32
+MAX_ELEMENTS = 10_000_000  # of XML, GML or YAML; each is an object of a few hundred bytes
+
+
+def check_nesting(depth: int) -> None:
+    if depth > MAX_NESTING:
+        raise InputError(f"the file is nested deeper than the limit of {MAX_NESTING} levels")
+
+
+def check_elements(elements: int) -> None:
+    if elements > MAX_ELEMENTS:
+        raise InputError(f"the file has more than the limit of {MAX_ELEMENTS:,} elements")
+
+
+def unpacked_limit(packed: int) -> int:
+    """Tables shrink about tenfold when packed. What shrinks a hundredfold is rarely one."""
+    return min(max(32 * 2**20, 100 * packed), MAX_TEXT_BYTES)
+
+
+def check_unpacked(size: int, limit: int) -> None:
+    if size > limit:
+        raise InputError(
+            f"unpacked, the file is larger than the limit of {limit >> 20:,} MiB for its size"
+        )
 
 
 def check_nodes(nodes: int, *, matrix: bool) -> None:

@@ -1,4 +1,4 @@
-"""A network as a file gives it: nodes and their positions or costs, but no alpha or source."""
+"""A network as a file gives it: nodes and their positions or costs, but no alpha."""
 
 import hashlib
 import json
@@ -20,7 +20,7 @@ _SUGGESTED_FROM = 20_000  # ids; fuzzy matching against millions would take a mi
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """Named nodes with either `points`, shape (n, 2) or (n, 3), or a cost `matrix`, (n, n)."""
+    """Named nodes with either `points`, shape (n, 2) or (n, 3), or a `matrix`, shape (n, n)."""
 
     ids: tuple[str, ...]
     points: Floats | None = None
@@ -29,6 +29,12 @@ class Network:
     """Whether the points are WGS84 Earth-centred metres."""
     description: str = ""
     """How the file was read, in one line."""
+    lengths: bool = False
+    """Whether the matrix holds lengths, and not costs."""
+    source: str | None = None
+    """The id of the source, if the file names one. It is no part of the digest."""
+    warnings: tuple[str, ...] = ()
+    """What may have been misread. They are for whoever reads the file, and are not stored."""
 
     @property
     def nodes(self) -> int:
@@ -38,6 +44,10 @@ class Network:
     def has_points(self) -> bool:
         return self.points is not None
 
+    @property
+    def takes_alpha(self) -> bool:
+        return self.has_points or self.lengths
+
     @cached_property
     def digest(self) -> str:
         """A hash of the ids and numbers, so the same however the file was saved."""
@@ -46,9 +56,9 @@ class Network:
         return digest.hexdigest()
 
     def index_of(self, source: str | None) -> int:
-        """The row of the node with this id; the first node for `None`."""
+        """The row of the node with this id; for `None`, the file's own source or first node."""
         if source is None:
-            return 0
+            return self.ids.index(self.source) if self.source else 0
         wanted = str(source).strip()
         if wanted in self.ids:
             return self.ids.index(wanted)
@@ -67,11 +77,13 @@ class Network:
             return Instance.from_points(
                 self._values, alpha, row, ids=self.ids, geographic=self.geographic
             )
-        return Instance.from_costs(self._values, row, ids=self.ids)
+        costs = _raised(self._values, alpha) if self.lengths else self._values
+        return Instance.from_costs(costs, row, ids=self.ids)
 
     def to_bytes(self) -> bytes:
         """The stored form: a version line, a line of JSON, then little-endian doubles by row."""
-        head = json.dumps(self._content() | {"description": self.description})
+        about = {"description": self.description} | ({"source": self.source} if self.source else {})
+        head = json.dumps(self._content() | about)
         return b"\n".join([_MAGIC, head.encode(), self._numbers()])
 
     @classmethod
@@ -83,12 +95,10 @@ class Network:
             _, line, numbers = data.split(b"\n", 2)
             head = json.loads(line)
             values = np.frombuffer(numbers, "<f8").reshape(len(head["ids"]), head["columns"])
-            return cls(
-                ids=tuple(head["ids"]),
-                geographic=head["geographic"],
-                description=head["description"],
-                **{head["holds"]: values.astype(np.float64)},
-            )
+            values, holds = values.astype(np.float64), head["holds"]
+            points, matrix = (values, None) if holds == "points" else (None, values)
+            about = head["geographic"], head["description"], holds == "lengths", head.get("source")
+            return cls(tuple(head["ids"]), points, matrix, *about)
         except (ValueError, KeyError, TypeError):
             raise InputError("The stored network is damaged.") from None
 
@@ -100,7 +110,7 @@ class Network:
 
     def _content(self) -> dict[str, object]:
         return {
-            "holds": "points" if self.has_points else "matrix",
+            "holds": "points" if self.has_points else "lengths" if self.lengths else "matrix",
             "columns": self._values.shape[1],
             "geographic": self.geographic,
             "ids": self.ids,
@@ -109,3 +119,13 @@ class Network:
     def _numbers(self) -> memoryview:
         # Adding zero turns -0.0 into 0.0, which is the same position in other bytes.
         return np.ascontiguousarray(self._values + 0.0, "<f8").data
+
+
+def _raised(lengths: Floats, alpha: float) -> Floats:
+    from mebp.problem import validation
+
+    try:
+        with np.errstate(over="raise"):  # infinity would pass for no link
+            return lengths ** validation.alpha(alpha)
+    except FloatingPointError:
+        raise InputError(f"With alpha {alpha:g}, the costs of these lengths overflow.") from None

@@ -1,5 +1,6 @@
 """The options that settle what a network file leaves open."""
 
+import re
 from dataclasses import Field, dataclass, field, fields
 from functools import cached_property
 from typing import Any
@@ -28,10 +29,13 @@ class ReadOptions:
     delimiter: str | None = _option("What separates cells.", "comma semicolon tab pipe space")
     decimal: str | None = _option("The decimal mark.", "point comma")
     encoding: str | None = _option("The text's encoding, such as cp1250.")
-    key: str | None = _option("Where the JSON's records are.")
+    key: str | None = _option("Where the records are in JSON, YAML or a .mat file.")
+    sheet: str | None = _option("A workbook's sheet, by name or number.")
     db: str | None = _option("Costs are gains or losses in dB.", "gain loss none")
     directed: bool | None = _option("A link given one way works one way.")
     zero: str | None = _option("What 0 means in a matrix.", "free no-link")
+    unplaced: str | None = _option("What to do with nodes without a position.", "skip refuse")
+    repeated: str | None = _option("How to join a link's measurements.", "mean median min max")
 
     def __post_init__(self) -> None:
         for option in fields(self):
@@ -56,6 +60,21 @@ class ReadOptions:
                 raise InputError(f"The option columns names {role} twice.")
             named[role] = column if equals else str(number)
         return named
+
+
+def advised(message: str) -> list[tuple[str, str | bool]]:
+    """The flags in a message, as keywords with their values.
+
+    >>> advised("give --no-header, or --columns x=1,y=2.")
+    [('header', False), ('columns', 'x=1,y=2')]
+    """
+    is_switch = {option.name: option.type == bool | None for option in fields(ReadOptions)}
+    flags = re.findall(r"(?<!\S)--(no-)?(\w+)(?: ('[^']*'|(?!--)\S*[^\s,.;)]))?", message)
+    return [
+        (name, not negated if is_switch[name] else value.strip("'"))
+        for negated, name, value in flags
+        if name in is_switch
+    ]
 
 
 def _checked(option: Field[Any], value: Any) -> Any:

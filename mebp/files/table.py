@@ -1,10 +1,10 @@
-"""A table of text cells that remember their place in the file. Every format is read into one."""
+"""What every format is read into: text cells that remember their place, or else a matrix."""
 
 import re
 import unicodedata
-from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass, replace
-from typing import Self
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
 
 import numpy as np
 
@@ -16,8 +16,31 @@ from mebp.files.options import ReadOptions
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
+@dataclass(frozen=True, kw_only=True)
+class Found:
+    """What a file says beside its rows."""
+
+    notes: tuple[str, ...] = ()
+    """What the reader decided or left out, for the network's description."""
+    warnings: tuple[str, ...] = ()
+    implied: Mapping[str, Any] = field(default_factory=dict)
+    """Reading options that the format settles, unless the user gives them."""
+    source: str | None = None
+    lengths: bool = False
+    """Whether the links' numbers are lengths, to which alpha applies."""
+
+    def noting(self, *notes: str) -> Self:
+        return replace(self, notes=(*notes, *self.notes))
+
+
 @dataclass(frozen=True)
-class Table:
+class Matrix(Found):
+    values: Floats
+    ids: tuple[str, ...] | None = None
+
+
+@dataclass(frozen=True)
+class Table(Found):
     cells: list[str]
     """Row after row in one list: a million lists of three would keep the garbage collector busy."""
     width: int
@@ -27,10 +50,10 @@ class Table:
     header: tuple[str, ...] | None = None
     delimiter: str | None = None
     """Set only for delimited text, whose numbers may be written for people."""
-    notes: tuple[str, ...] = ()
-    """What the reader decided or left out, for the network's description."""
     roles: str | None = None
     """The columns' roles, as for --columns, where the format leaves nothing to choose."""
+    nodes: Sequence[str] = ()
+    """For links, the nodes that the file declares: one without a link must not vanish."""
 
     @property
     def rows(self) -> int:
@@ -47,6 +70,12 @@ class Table:
         return replace(
             self, header=tuple(self.row(0)), cells=self.cells[self.width :], places=self.places[1:]
         )
+
+    def only(self, rows: Sequence[int]) -> Self:
+        if len(rows) == self.rows:
+            return self
+        cells = [cell for row in rows for cell in self.row(row)]
+        return replace(self, cells=cells, places=[self.places[row] for row in rows])
 
     def place(self, row: int) -> str:
         return f"{self.unit} {self.places[row]}"
@@ -116,9 +145,9 @@ def unique_ids(ids: Sequence[str], place: Callable[[int], str], hint: str = "") 
     return tuple(ids)
 
 
-def numbered_ids(nodes: int) -> tuple[str, ...]:
-    """Ids for a file that gives none: the library's own numbering, from 0."""
-    return tuple(map(str, range(nodes)))
+def numbered_ids(nodes: int, first: int = 0) -> tuple[str, ...]:
+    """Ids for a file that gives none: by default the library's own numbering, from 0."""
+    return tuple(map(str, range(first, first + nodes)))
 
 
 def shorten(text: str, length: int = 40) -> str:

@@ -17,6 +17,7 @@ _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 # Western languages put accents between plain letters. A long run of high bytes is another
 # script's code page, and a UTF-8 pair among them means that the file mixes two encodings.
 _NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\xc2\xc3][\x80-\xbf]")
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,80}encoding=["']([\w-]+)""")
 
 
 def decode(data: bytes, name: str, encoding: str | None = None) -> str:
@@ -30,15 +31,19 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> str:
     encoding = encoding or _evident_encoding(data)
     try:
         text = data.decode(encoding) if encoding else _utf8_or_windows(data)
-    except UnicodeError:
+    except (UnicodeError, LookupError):
+        if not encoding and b"\0" in data[:4096]:
+            raise InputError(f"{name}: the file holds binary data of an unknown kind.") from None
         raise InputError(
             f"{name}: the text's encoding is not {encoding or 'UTF-8 or Windows-1252'}. "
-            "Save it as UTF-8, or give a network file's encoding with --encoding."
+            "Save it as UTF-8, or name a network file's encoding, as in --encoding cp1251."
         ) from None
 
     # Joined files carry a mark at each seam, and DOS programs end a file with Ctrl-Z.
     text = text.replace("\ufeff", "").rstrip("\x1a")
     text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if text.startswith("Topology:"):  # BRITE can end its model's line with a C string's zero
+        text = text.replace("\0", "")
     if control := _CONTROL.search(text):
         line = text.count("\n", 0, control.start()) + 1
         raise InputError(f"{name}: line {line} holds binary data, not text.")
@@ -61,6 +66,9 @@ def _utf8_or_windows(data: bytes) -> str:
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError:
+        declared = _DECLARED.match(data)
+        if declared and not declared[1].lower().startswith(b"utf"):
+            return data.decode(declared[1].decode())
         if _NOT_WESTERN.search(data):
             raise
         return data.decode("cp1252")

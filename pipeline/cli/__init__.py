@@ -10,6 +10,7 @@ import typer
 
 from mebp.errors import InputError
 from pipeline.cli import merge, new, query, report, run, show, solve, status
+from pipeline.cli.reading import word_warnings_plainly
 from pipeline.errors import ClusterError, SandboxLost, is_machines_fault
 from pipeline.signals import interruptible
 
@@ -47,6 +48,7 @@ def main() -> None:
     gc.set_threshold(50_000)  # the default has Python collect hundreds of times while it imports
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="replace")  # type: ignore[union-attr]
+    word_warnings_plainly()
     try:
         with interruptible():
             app(prog_name="mebp")

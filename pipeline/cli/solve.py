@@ -44,7 +44,9 @@ def solve(
     ] = None,
     budget: Annotated[float | None, typer.Option(help="Seconds for each anytime one.")] = None,
     alpha: Annotated[float, typer.Option(help="A link costs its length to this power.")] = 2.0,
-    source: Annotated[str | None, typer.Option(help="The source's id, if not the first.")] = None,
+    source: Annotated[
+        str | None, typer.Option(help="The source's id. By default the file's own, or the first.")
+    ] = None,
     timeout: Annotated[float | None, typer.Option(help="Seconds for each algorithm.")] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the tree as JSON.")] = False,
     out: Annotated[Path | None, typer.Option(help="Save the tree as .csv or .json.")] = None,
@@ -62,19 +64,17 @@ def solve(
 
     check_output(out, (".csv", ".json"), file)
     check_output(plot, PICTURES, file)
-    sources, budgets = (
-        Sources(programs=_programs(program or [])),
-        [] if budget is None else [budget],
-    )
+    sources = Sources(programs=_programs(program or []))
+    budgets = [] if budget is None else [budget]
     names = [*(algorithm or []), *sources.programs] or (_ALL[-1:] if as_json else _ALL)
     chosen = resolve(names[-1:], sources.step, budgets=budgets)[-1].name
     network = load_network(file, ReadOptions(**reading))
     may_anneal = network.nodes <= (BUILT_INS["anneal"].max_nodes if budget else _MOST_ANNEALED)
     annealing = ["anneal"] if names is _ALL and may_anneal else []
     algorithms = resolve([*names, *annealing], sources.step, budgets=budgets)
-    series = series_of(network, str(file), alpha if network.has_points else None, source)
+    series = series_of(network, str(file), alpha if network.takes_alpha else None, source)
     instance = series.instance(0, network)
-    print(_reading(file, network, instance), file=sys.stderr)
+    print(_reading(file, network, instance, alpha), file=sys.stderr)
 
     solved = solve_one(Setup(algorithms, timeout, has_budget=bool(budget)), series, network)
     if not as_json:
@@ -118,10 +118,10 @@ def _programs(commands: list[str]) -> dict[str, Command]:
     return programs
 
 
-def _reading(file: Path, network: Network, instance: Instance) -> str:
+def _reading(file: Path, network: Network, instance: Instance, alpha: float) -> str:
     """One line on how the file was understood, so that a wrong guess is seen at once."""
-    alpha = "; alpha does not apply" if instance.alpha is None else f"; alpha {instance.alpha:g}"
-    return printable(f"{file}: {network.description}; source {network.ids[instance.source]}{alpha}")
+    power = f"; alpha {alpha:g}" if network.takes_alpha else "; alpha does not apply"
+    return printable(f"{file}: {network.description}; source {network.ids[instance.source]}{power}")
 
 
 def _comparison(solved: Solved) -> str:

@@ -1,12 +1,14 @@
 """The series of a block of network files."""
 
 import glob
+import json
 import os
 from collections.abc import Iterator
 from pathlib import Path
 
 from mebp.errors import InputError
 from mebp.files.network import Network
+from mebp.files.options import advised
 from mebp.files.read import load_network
 from mebp.problem.layouts import SOURCES
 from pipeline.experiment.spec import Block
@@ -19,9 +21,8 @@ def file_series(block: Block, seed: int, home: Path) -> Iterator[tuple[Series, N
         try:
             network = load_network(home / name, block.read_options)
         except InputError as error:
-            hint = ' Here an option is a key of the block, as in columns = "x=2,y=3".'
-            raise InputError(f"{error}{hint if ' --' in str(error) else ''}") from None
-        alphas: list[float | None] = [*block.alpha] if network.has_points else [None]
+            raise InputError(f"{error}{_as_key(str(error))}") from None
+        alphas: list[float | None] = [*block.alpha] if network.takes_alpha else [None]
         sources: list[str | None] = [*block.source] or [None]
         try:
             for source in sources:
@@ -31,6 +32,14 @@ def file_series(block: Block, seed: int, home: Path) -> Iterator[tuple[Series, N
                     yield series, network
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
+
+
+def _as_key(message: str) -> str:
+    """How to write the first flag that a message advises in an experiment file."""
+    for name, value in advised(message)[:1]:
+        written = json.dumps(value, ensure_ascii=False)
+        return f" Here an option is a key of the block, as in {name} = {written}."
+    return ""
 
 
 def series_of(
@@ -52,7 +61,7 @@ def series_of(
 def _source_label(network: Network, source: str | None) -> str:
     """A node's id, or a word for choosing one. An id wins over a word."""
     if source is None:
-        return network.ids[0] if FIRST in network.ids else FIRST
+        return network.source or (network.ids[0] if FIRST in network.ids else FIRST)
     word = source.strip().lower().replace("center", "centre")
     if word not in (FIRST, *SOURCES) or {word, source} & set(network.ids):
         return network.ids[network.index_of(source)]

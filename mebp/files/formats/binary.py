@@ -7,20 +7,22 @@ from typing import Any
 
 import numpy as np
 
-from mebp.arrays import Floats
 from mebp.errors import InputError
 from mebp.files.limits import check_cells, check_nodes
 from mebp.files.options import ReadOptions
-from mebp.files.table import Table, shorten
+from mebp.files.table import Matrix, Table, shorten
 
 
-def read_npy(data: bytes, options: ReadOptions) -> Table | Floats:
-    array = _array(data)
+def read_npy(data: bytes, options: ReadOptions) -> Table | Matrix:
+    return array_table(_array(data), options)
+
+
+def array_table(array: Any, options: ReadOptions) -> Table | Matrix:
     rows, width = array.shape
     # Too wide for positions, and perhaps too large for a table of text.
     if rows == width > 4 and options.holds in (None, "matrix") and not options.columns:
         check_nodes(rows, matrix=True)
-        return np.array(array, np.float64)
+        return Matrix(np.array(array, np.float64))
 
     check_nodes(rows, matrix=False)
     check_cells(array.size)

@@ -2,14 +2,14 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import chain, dropwhile, islice, pairwise, takewhile
 
 from mebp.errors import InputError
 from mebp.files.cells import counts, is_hollow, is_number, is_word
-from mebp.files.formats.splitting import find_delimiter, split_lines
-from mebp.files.headings import names_network
+from mebp.files.formats.splitting import Row, find_delimiter, split_lines
+from mebp.files.headings import names_network, names_positions
 from mebp.files.limits import check_cells
 from mebp.files.options import ReadOptions
 from mebp.files.table import Table, listed
@@ -18,7 +18,6 @@ from mebp.files.table import Table, listed
 _COMMENT = re.compile(r'\s*(?:"?#(?!N/A|[A-Z/0]+[!?])|%|//|```|sep=.$)')
 _QUOTED_ID = re.compile(r'\s*"#[^"]*"[\s,;|]+"?[-+.\d]')  # such as "#1",3,4
 _HEAD_ROWS = 40  # titles and the header are looked for this far down
-_Row = tuple[int, list[str]]  # line number, cells
 
 
 def read_delimited(text: str, options: ReadOptions) -> Table:
@@ -35,11 +34,23 @@ def read_delimited(text: str, options: ReadOptions) -> Table:
     delimiter = options.delimiter or find_delimiter(from_first_digit or sample)
 
     rows = (row for row in split_lines(lines, delimiter) if any(row[1]))
+    return table_of_rows(rows, comments, delimiter, options)
+
+
+def table_of_rows(
+    rows: Iterator[Row], comments: dict[int, str], delimiter: str, options: ReadOptions
+) -> Table:
+    """Set titles and the header apart from the data."""
     head = list(islice(rows, _HEAD_ROWS))
     if not head:
         raise InputError("there are no rows of data")
     titles = _count_titles([cells for _, cells in head])
     skipped = [number for number, _ in head[:titles]] + list(comments)
+    warnings = tuple(
+        f"line {number} was skipped as a title, although it holds only numbers"
+        for number, cells in head[:titles]
+        if all(map(is_number, " ".join(cells).split()))
+    )
     head = head[titles:]
     count = head.pop(0) if _starts_with_count(head) else None
     if header := _commented_header(comments, head[0], delimiter, options):
@@ -52,10 +63,10 @@ def read_delimited(text: str, options: ReadOptions) -> Table:
     if count and int(count[1][0]) != table.rows:
         raise InputError(f"line {count[0]} says {count[1][0]}, but {table.rows:,} rows follow it")
     note = f"skipped as title or comment: line {listed([*map(str, sorted(skipped))], 5)}"
-    return replace(table, notes=(note,)) if skipped else table
+    return replace(table, notes=(note,), warnings=warnings) if skipped else table
 
 
-def _starts_with_count(head: list[_Row]) -> bool:
+def _starts_with_count(head: list[Row]) -> bool:
     """Whether a number stands alone above the table, as in many contests' and solvers' files."""
     first = head[0][1]
     is_count = len(first) == 1 and re.fullmatch(r"[0-9]{1,9}", first[0]) is not None
@@ -85,8 +96,8 @@ def _is_title(row: list[str], below: list[str], width: int) -> bool:
 
 
 def _commented_header(
-    comments: dict[int, str], first: _Row, delimiter: str, options: ReadOptions
-) -> _Row | None:
+    comments: dict[int, str], first: Row, delimiter: str, options: ReadOptions
+) -> Row | None:
     """The header in a comment above the data, as NumPy and gnuplot write it: ``# x y z``."""
     if options.header is False or names_network(first[1]):
         return None
@@ -100,7 +111,7 @@ def _commented_header(
     return None
 
 
-def _with_corner(head: list[_Row]) -> list[_Row]:
+def _with_corner(head: list[Row]) -> list[Row]:
     """Supply the empty corner that R and whitespace leave out of a labelled matrix's header."""
     (number, first), below = head[0], [cells for _, cells in head[1:]]
     labels = [cells[0] for cells in below]
@@ -109,17 +120,19 @@ def _with_corner(head: list[_Row]) -> list[_Row]:
     return head
 
 
-def _fill(rows: Iterable[_Row], delimiter: str) -> Table:
+def _fill(rows: Iterable[Row], delimiter: str) -> Table:
     cells: list[str] = []
     places: list[int] = []
     width = 0
     for number, row in rows:
         width = width or len(row)
+        if len(row) == 1 < width and is_word(row[0]) and names_positions(cells[:width]):
+            row += [""] * (width - 1)  # a node's name, and no position
         if len(row) != width:
             if len(row) < width or any(row[width:]):
                 raise InputError(
                     f"line {number} has {len(row)} cells, but line {places[0]} has {width} "
-                    f"(cut at each {delimiter}; --delimiter chooses another)"
+                    f"(cut at each {delimiter}, which the option delimiter can change)"
                 )
             del row[width:]
         cells += row

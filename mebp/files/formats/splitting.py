@@ -5,8 +5,12 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
+import numpy as np
+
+from mebp.arrays import Floats
 from mebp.errors import InputError
-from mebp.files.cells import is_number
+from mebp.files.cells import is_number, to_floats
+from mebp.files.table import shorten
 
 # In order of preference: a comma may be a decimal mark, so the others are likelier delimiters.
 _CHARACTERS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ","}
@@ -14,9 +18,35 @@ _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _SPECIAL = re.compile(r'["#(\[]')
 _STUCK_NUMBERS = re.compile(r"(?<!\S)-?[\d.]++ ++-?[\d.]++(?!\S)")
 _UNIT = re.compile(r"[(\[]\D+[)\]]")
+_REMARK = re.compile(r"(?<!\S)(?:#|%|//|```).*")
+Row = tuple[int, list[str]]  # line number, cells
 
 
-def split_lines(lines: list[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:
+def word_lines(text: str) -> Iterator[Row]:
+    """The lines that a program wrote, without comments, and cut at spaces or else at commas."""
+    for number, line in enumerate(re.finditer(r"(?m)^.*", text), start=1):
+        bare = _REMARK.sub("", line[0]).replace('"', "")
+        words = bare.replace(";", " ").replace(", ", " ").split()
+        words = words[0].rstrip(",").split(",") if len(words) == 1 else words
+        if any(words):
+            yield number, words
+
+
+def counts_in(words: list[str]) -> tuple[int, int] | None:
+    """The two whole numbers that make up a line, if they do."""
+    if len(words) == 2 and all(re.fullmatch("[0-9]{1,9}", word) for word in words):
+        return int(words[0]), int(words[1])
+    return None
+
+
+def numbers_in(words: list[str], place: str) -> Floats:
+    values = to_floats(words, None)
+    for index in np.flatnonzero(np.isnan(values))[:1]:
+        raise InputError(f"{place}: {shorten(words[index])!r} is not a number")
+    return values
+
+
+def split_lines(lines: list[str], delimiter: str) -> Iterator[Row]:
     """Each row's line number and its cells, without their quotes and outer spaces."""
     if delimiter == "space":
         yield from enumerate(map(_split_words, lines), start=1)

@@ -1,31 +1,44 @@
-"""The node coordinates of a TSPLIB file."""
+"""The node coordinates or the explicit weights of a TSPLIB file."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from mebp.errors import InputError
+from mebp.files.formats.splitting import Row, numbers_in
+from mebp.files.limits import check_cells
 from mebp.files.options import ReadOptions
-from mebp.files.table import Table, shorten
+from mebp.files.table import Matrix, Table, numbered_ids, shorten
 
-_KEYWORD = re.compile(r"(?im)^[ \t]*+(DIMENSION|EDGE_WEIGHT_TYPE)[ \t]*+:?[ \t]*+(\S+)")
-_SECTION = re.compile(r"(?im)^[ \t]*+NODE_COORD_SECTION.*")
+_KEYWORD = re.compile(
+    r"(?im)^[ \t]*+(DIMENSION|EDGE_WEIGHT_TYPE|EDGE_WEIGHT_FORMAT)[ \t]*+:?[ \t]*+(\S+)"
+)
 _END = re.compile(r"(?i)EOF|\w+_SECTION:?|```")
 _AXES = {
     **dict.fromkeys(["EUC_2D", "CEIL_2D", "ATT"], ("x", "y")),
     "EUC_3D": ("x", "y", "z"),
     **dict.fromkeys(["GEO", "GEOM"], ("lat", "lon")),
 }
+# Going down the columns of one triangle gives the same numbers as along the rows of the other.
+_TRIANGLES = {
+    **dict.fromkeys(["UPPER_ROW", "LOWER_COL"], (np.triu, 1)),
+    **dict.fromkeys(["LOWER_ROW", "UPPER_COL"], (np.tril, -1)),
+    **dict.fromkeys(["UPPER_DIAG_ROW", "LOWER_DIAG_COL"], (np.triu, 0)),
+    **dict.fromkeys(["LOWER_DIAG_ROW", "UPPER_DIAG_COL"], (np.tril, 0)),
+}
 
 
-def read_tsplib(text: str, options: ReadOptions) -> Table:
+def read_tsplib(text: str, options: ReadOptions) -> Table | Matrix:
     keywords = {key.upper(): value.upper() for key, value in _KEYWORD.findall(text)}
     kind = keywords.get("EDGE_WEIGHT_TYPE", "missing")
+    if kind == "EXPLICIT":
+        return _weights(text, keywords)
     if kind not in _AXES:
         raise InputError(
-            f"EDGE_WEIGHT_TYPE is {shorten(kind)}, but it must be one that gives positions "
-            f"with straight-line distances: {', '.join(_AXES)}"
+            f"EDGE_WEIGHT_TYPE is {shorten(kind)}, but it must be EXPLICIT or one that gives "
+            f"positions with straight-line distances: {', '.join(_AXES)}"
         )
     table = _coordinates(text, ("node", *_AXES[kind]))
     if keywords.get("DIMENSION", str(table.rows)).lstrip("0") != str(table.rows).lstrip("0"):
@@ -36,19 +49,48 @@ def read_tsplib(text: str, options: ReadOptions) -> Table:
     return _in_degrees(table) if kind == "GEO" else table
 
 
-def _coordinates(text: str, header: tuple[str, ...]) -> Table:
-    section = _SECTION.search(text)
-    if not section:
-        raise InputError("there is no NODE_COORD_SECTION")
-    cells: list[str] = []
-    places = []
+def _section(text: str, name: str) -> Iterator[Row]:
+    if not (section := re.search(rf"(?im)^[ \t]*+{name}[ \t:]*+(?:(?![\d-]).*)?", text)):
+        raise InputError(f"there is no {name}")
     first = text.count("\n", 0, section.end()) + 1
     for number, line in enumerate(text[section.end() :].split("\n"), start=first):
         words = line.split()
         if not words or words[0].startswith("#"):
             continue
         if _END.fullmatch(words[0]):
-            break
+            return
+        yield number, words
+
+
+def _weights(text: str, keywords: dict[str, str]) -> Matrix:
+    layout, size = (keywords.get(key, "missing") for key in ("EDGE_WEIGHT_FORMAT", "DIMENSION"))
+    if layout not in (layouts := ["FULL_MATRIX", *_TRIANGLES]):
+        raise InputError(f"EDGE_WEIGHT_FORMAT is {shorten(layout)}, not {', '.join(layouts)}")
+    if not re.fullmatch("0{0,9}[1-9][0-9]{0,8}", size):
+        raise InputError(f"DIMENSION is {shorten(size)}, but it must be the number of nodes")
+    check_cells((nodes := int(size)) ** 2)
+    lines = (numbers_in(words, f"line {n}") for n, words in _section(text, "EDGE_WEIGHT_SECTION"))
+    weights = np.concatenate([np.empty(0), *lines])
+    given = np.ones((nodes, nodes), dtype=bool)
+    if layout in _TRIANGLES:
+        triangle, diagonal = _TRIANGLES[layout]
+        given = triangle(given, diagonal)
+    if len(weights) != given.sum():
+        raise InputError(
+            f"{layout} of {nodes:,} nodes has {given.sum():,} weights, "
+            f"but {len(weights):,} are listed"
+        )
+    lengths = np.zeros((nodes, nodes))
+    lengths[given] = weights
+    lengths = np.where(given, lengths, lengths.T)
+    found = Matrix(lengths, numbered_ids(nodes, 1), implied={"zero": "free"}, lengths=True)
+    return found.noting(f"TSPLIB {layout}")
+
+
+def _coordinates(text: str, header: tuple[str, ...]) -> Table:
+    cells: list[str] = []
+    places = []
+    for number, words in _section(text, "NODE_COORD_SECTION"):
         if len(words) != len(header):
             raise InputError(f"line {number} has {len(words)} values, not {' '.join(header)}")
         cells += words

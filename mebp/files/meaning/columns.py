@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from mebp.errors import InputError, suggest
-from mebp.files.headings import Heading, read_heading
+from mebp.files.headings import Heading, read_heading, read_headings
 from mebp.files.options import ReadOptions
-from mebp.files.table import Table, listed
+from mebp.files.table import Table, listed, shorten
 
 
 @dataclass(frozen=True)
@@ -17,7 +17,10 @@ class Columns:
 
     @cached_property
     def headings(self) -> list[Heading]:
-        return [read_heading(name) for name in self.table.header or [""] * self.table.width]
+        header = self.table.header or [""] * self.table.width
+        if self.named.keys() & {"x", "lat"}:
+            return [read_heading(name) for name in header]
+        return read_headings(header)
 
     @cached_property
     def named(self) -> dict[str, int | None]:
@@ -25,7 +28,7 @@ class Columns:
         named = {role: self._index(name) for role, name in self.options.named_columns.items()}
         taken = [column for column in named.values() if column is not None]
         if len(set(taken)) < len(taken):
-            raise InputError("--columns gives one column two roles")
+            raise InputError("the option columns gives one column two roles")
         return named
 
     def is_settled(self, role: str) -> bool:
@@ -46,11 +49,24 @@ class Columns:
             if len(found) > 1:
                 raise InputError(
                     f"{self.labels(found)} could each be {role}; "
-                    f"choose by name or number, as in --columns {role}={found[0] + 1}"
+                    f"choose by name or number, as in {self.flag({role: found[0]})}"
                 )
             if found:
                 return found[0]
         return None
+
+    def flag(self, roles: dict[str, int | None]) -> str:
+        """Advice to give columns these roles. It replaces the user's --columns, so repeats it."""
+        kept = {
+            role: column
+            for role, column in self.named.items()
+            if column is None or column not in roles.values()
+        }
+        numbers = {role: "none" if i is None else i + 1 for role, i in (kept | roles).items()}
+        return "--columns " + ",".join(f"{role}={number}" for role, number in numbers.items())
+
+    def axes_flag(self, pair: tuple[str, str], axes: list[int]) -> str:
+        return self.flag(dict(zip((*pair, "z"), axes, strict=False)))
 
     def labels(self, columns: Collection[int]) -> str:
         return listed([self.table.label(column) for column in columns])
@@ -61,19 +77,20 @@ class Columns:
 
     def _index(self, name: str) -> int | None:
         header = self.table.header or ()
-        found = [i for i, heading in enumerate(header) if heading == name] or [
-            i for i, heading in enumerate(header) if heading.casefold() == name.casefold()
-        ]
+        folded = [heading.casefold() for heading in header]
+        found = (
+            [i for i, heading in enumerate(header) if heading == name]
+            or [i for i, heading in enumerate(folded) if heading == name.casefold()]
+            or [i for i, heading in enumerate(folded) if heading.startswith(f"{name} (".casefold())]
+        )
         if len(found) > 1:
-            raise InputError(f"several columns are called {name!r}; give --columns its number")
+            raise InputError(f"several columns are called {name!r}; name the one by its number")
         if found:
             return found[0]
         if name.lower() == "none":
             return None
         if name in map(str, range(1, self.table.width + 1)):
             return int(name) - 1
-        if header and not name.isdigit():
-            raise InputError(f"--columns: there is no column {name!r}.{suggest(name, header)}")
-        raise InputError(
-            f"--columns: there is no column {name}; they are numbered 1 to {self.table.width}"
-        )
+        if any(header) and not name.isdigit():
+            raise InputError(f"there is no column {name!r}.{suggest(name, map(shorten, header))}")
+        raise InputError(f"there is no column {name}; they are numbered 1 to {self.table.width}")

@@ -2,29 +2,49 @@
 
 from dataclasses import replace
 
-from mebp.arrays import Floats
 from mebp.errors import InputError
 from mebp.files.cells import is_hollow, mostly_words, to_floats
-from mebp.files.headings import read_heading
+from mebp.files.headings import names_positions, read_heading
+from mebp.files.meaning.advice import bare_choices, named_choices
+from mebp.files.meaning.doubts import alike_ids, odd_rows
+from mebp.files.meaning.headers import with_axes, with_units
 from mebp.files.meaning.links import read_links
 from mebp.files.meaning.matrix import matrix_network, read_matrix
 from mebp.files.meaning.positions import read_positions
 from mebp.files.network import Network
 from mebp.files.options import ReadOptions
-from mebp.files.table import Table
+from mebp.files.table import Matrix, Table
 
 _READERS = {"positions": read_positions, "matrix": read_matrix, "links": read_links}
 _WIDEST_BARE_POSITIONS = 4  # id x y z
 
 
-def network_from(table: Table | Floats, options: ReadOptions) -> Network:
-    if not isinstance(table, Table):
-        return matrix_network(table, None, options)
-    options = ReadOptions(columns=table.roles) if table.roles else options
+def network_from(found: Table | Matrix, options: ReadOptions) -> Network:
+    implied = {name: v for name, v in found.implied.items() if getattr(options, name) is None}
+    options = replace(options, **implied)
+    if isinstance(found, Matrix):
+        network = matrix_network(found, options)
+    else:
+        found = with_axes(with_units(found))
+        network = _from_table(found, options)
+    return replace(
+        network,
+        description="; ".join([network.description, *found.notes]),
+        lengths=found.lengths and options.db not in ("gain", "loss"),
+        source=found.source,
+        warnings=(*found.warnings, *network.warnings, *alike_ids(network)),
+    )
+
+
+def _from_table(table: Table, options: ReadOptions) -> Network:
     if not table.rows or not table.width:
         raise InputError("there are no rows of data")
-    network = _READERS[options.holds or _holds(table, options)](table, options)
-    return replace(network, description="; ".join([network.description, *table.notes]))
+    if table.roles:
+        return read_positions(table, ReadOptions(columns=table.roles, unplaced=options.unplaced))
+    holds = options.holds or _holds(table, options)
+    network = _READERS[holds](table, options)
+    odd = () if holds == "matrix" else odd_rows(table, network, holds)
+    return replace(network, warnings=(*network.warnings, *odd))
 
 
 def _holds(table: Table, options: ReadOptions) -> str:
@@ -33,7 +53,7 @@ def _holds(table: Table, options: ReadOptions) -> str:
     if _has_labels_on_two_sides(table):
         return "matrix"
     roles = {read_heading(name).role for name in table.header or ()}
-    if {"x", "y"} <= roles or {"lat", "lon"} <= roles:
+    if names_positions(table.header or ()):
         return "positions"
     if len(roles & {"from", "to", "cost", "loss", "gain"}) > 1:
         return "links"
@@ -70,7 +90,8 @@ def _is_matrix(table: Table) -> bool:
             return True
     elif not regular and table.width > 2:
         return False
+    choices = named_choices(table) if table.header else bare_choices(table)
     raise InputError(
         f"{nodes:,} rows of {table.width:,} columns may be a cost matrix or positions; "
-        "give --holds matrix, or the columns' roles, as in --columns x,y,z"
+        f"give --holds matrix{choices and ' or '}{choices}"
     )

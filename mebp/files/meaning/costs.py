@@ -8,6 +8,15 @@ from mebp.arrays import Floats
 from mebp.errors import InputError
 
 
+def without_minus_ones(values: Floats) -> list[str]:
+    """Make NaN of each -1, if it is the only negative value: it then marks a missing link."""
+    negative = values < 0
+    if not negative.any() or (values[negative] != -1).any():
+        return []
+    values[negative] = np.nan
+    return ["-1 is read as no link"]
+
+
 def to_power(values: Floats, db: str | None, error: Callable[[int, str], InputError]) -> Floats:
     """Linear costs, with infinity where a value is NaN. `error` places a flat index in the file.
 
@@ -18,7 +27,9 @@ def to_power(values: Floats, db: str | None, error: Callable[[int, str], InputEr
             power = 10 ** ((values if db == "loss" else -values) / 10)
         return np.where(np.isfinite(values), power, np.inf)
     if (negative := np.flatnonzero(values < 0)).size:
-        raise error(int(negative[0]), "but a cost cannot be negative; for dB, give --db gain")
+        mostly = negative.size >= (values > 0).sum() and db is None
+        advice = "for dB, give --db gain" if mostly else "for no link, write - or -1"
+        raise error(int(negative[0]), f"but a cost cannot be negative; {advice}")
     return np.where(np.isnan(values), np.inf, values)
 
 
@@ -27,5 +38,7 @@ def both_ways(matrix: Floats) -> Floats:
     return np.where(np.isinf(matrix), matrix.T, matrix)
 
 
-def unit_note(db: str | None) -> str:
-    return f"{db} in dB, as linear power" if db in ("gain", "loss") else "costs as given"
+def unit_note(db: str | None, lengths: bool) -> str:
+    if db in ("gain", "loss"):
+        return f"{db} in dB, as linear power"
+    return "lengths, to which alpha applies" if lengths else "costs as given"

@@ -6,12 +6,14 @@ import numpy as np
 
 from mebp.arrays import Floats, Ints
 from mebp.errors import InputError
+from mebp.files.cells import is_number
 from mebp.files.limits import check_nodes
 from mebp.files.meaning.columns import Columns
-from mebp.files.meaning.costs import both_ways, to_power, unit_note
+from mebp.files.meaning.costs import both_ways, to_power, unit_note, without_minus_ones
 from mebp.files.network import Network
 from mebp.files.options import ReadOptions
-from mebp.files.table import Table
+from mebp.files.table import Table, node_names
+from mebp.wording import count
 
 
 def read_links(table: Table, options: ReadOptions) -> Network:
@@ -21,7 +23,8 @@ def read_links(table: Table, options: ReadOptions) -> Network:
     used = [_required(columns, "from"), _required(columns, "to")]
     used.append(cost := _required(columns, "cost", "loss", "gain"))
 
-    index: dict[str, int] = {}
+    declared = node_names(table.nodes, lambda node: f"node {node + 1}")
+    index = {id_: node for node, id_ in enumerate(dict.fromkeys(declared))}
     pairs = zip(table.names(used[0]), table.names(used[1]), strict=True)
     ends = np.array([index.setdefault(id_, len(index)) for pair in pairs for id_ in pair])
     check_nodes(len(index), matrix=True)
@@ -30,15 +33,24 @@ def read_links(table: Table, options: ReadOptions) -> Network:
     values = table.numbers([cost], options, gaps=[cost])[:, 0]
     if "" in table.column(cost):
         raise table.error(table.column(cost).index(""), cost, "but a listed link needs a cost")
+    is_gain = (options.db or columns.headings[cost].role) == "gain"
+    marks = [] if is_gain else without_minus_ones(values)
     db = options.db or _db_from_heading(columns, cost, values)
     power = to_power(values, db, lambda row, problem: table.error(row, cost, problem))
+    if options.repeated:
+        joined, repeats = _joined(senders * len(index) + receivers, values, options.repeated)
+        power = to_power(joined, db, lambda row, problem: table.error(row, cost, problem))
+        marks.append(f"the {options.repeated} for {count(repeats, 'link')} listed several times")
 
     matrix = np.full((len(index), len(index)), np.inf)
     matrix[senders, receivers] = power
     if (clashes := np.flatnonzero(matrix[senders, receivers] != power)).size:
         row = clashes[0]
         other = np.flatnonzero((senders == senders[row]) & (receivers == receivers[row]))[-1]
-        raise InputError(f"{table.place(row)} and {table.place(other)} give one link two costs")
+        raise InputError(
+            f"{table.place(row)} and {table.place(other)} give one link two costs; to join them, "
+            "give --repeated mean (or median, min or max)"
+        )
     np.fill_diagonal(matrix, 0)
 
     directed = options.directed
@@ -46,7 +58,8 @@ def read_links(table: Table, options: ReadOptions) -> Network:
         directed = _is_directed(table, senders, receivers, matrix)
     notes = [
         f"{table.rows:,} links from {columns.labels(used)}",
-        unit_note(db),
+        unit_note(db, table.lengths),
+        *marks,
         "each works one way" if directed else "each works both ways (--directed if not)",
         *columns.unused_note(used),
     ]
@@ -58,12 +71,36 @@ def read_links(table: Table, options: ReadOptions) -> Network:
 
 def _required(columns: Columns, role: str, *also_headed: str) -> int:
     column = columns.find(role, *also_headed)
-    if column is None:
-        raise InputError(
-            f"found no {role!r} column for the links among "
-            f"{columns.labels(range(columns.table.width))}; name it with --columns {role}=NAME"
-        )
-    return column
+    if column is not None:
+        return column
+    table = columns.table
+    taken = {columns.find("from"), columns.find("to"), *columns.named.values()}
+    free = [
+        column
+        for column, cell in enumerate(table.row(0))
+        if column not in taken and (role != "cost" or is_number(cell))
+    ]
+    if role != "cost":
+        free = [column for column in free if not columns.headings[column].role]
+    raise InputError(
+        f"found no {role!r} column for the links among {columns.labels(range(table.width))}"
+        + (f"; name it, as in {columns.flag({role: free[0]})}" if free else "")
+    )
+
+
+def _joined(links: Ints, values: Floats, how: str) -> tuple[Floats, int]:
+    """For each row, one value from all that its link has; and how many links have several."""
+    _, link, rows = np.unique(links, return_inverse=True, return_counts=True)
+    values = np.where(np.isfinite(values), values, np.nan)  # a failed measurement sorts last
+    ranked = values[np.lexsort((values, link))]
+    first = rows.cumsum() - rows
+    measured = np.maximum(np.bincount(link, ~np.isnan(values)).astype(int), 1)
+    low, high = ranked[first], ranked[first + measured - 1]
+    with np.errstate(over="ignore"):
+        mean = np.bincount(link, np.nan_to_num(values)) / measured
+    median = ranked[first + (measured - 1) // 2] / 2 + ranked[first + measured // 2] / 2
+    joined = {"min": low, "max": high, "median": median, "mean": mean.clip(low, high)}[how]
+    return joined[link], int((rows > 1).sum())
 
 
 def _db_from_heading(columns: Columns, cost: int, values: Floats) -> str | None:

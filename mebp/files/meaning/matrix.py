@@ -5,10 +5,10 @@ import numpy as np
 from mebp.arrays import Floats
 from mebp.errors import InputError
 from mebp.files.limits import check_nodes
-from mebp.files.meaning.costs import both_ways, to_power, unit_note
+from mebp.files.meaning.costs import both_ways, to_power, unit_note, without_minus_ones
 from mebp.files.network import Network
 from mebp.files.options import ReadOptions
-from mebp.files.table import Table, node_names, numbered_ids, shorten, unique_ids
+from mebp.files.table import Matrix, Table, node_names, numbered_ids, shorten, unique_ids
 
 
 def read_matrix(table: Table, options: ReadOptions) -> Network:
@@ -31,18 +31,19 @@ def read_matrix(table: Table, options: ReadOptions) -> Network:
             "half of the matrix is blank; give --no-directed if its links work both ways, "
             "or --directed if they do not"
         )
-    return matrix_network(values, ids, options)
+    return matrix_network(Matrix(values, ids), options)
 
 
-def matrix_network(values: Floats, ids: tuple[str, ...] | None, options: ReadOptions) -> Network:
+def matrix_network(found: Matrix, options: ReadOptions) -> Network:
     """The network of a square array, in which NaN is no link. The array is used up."""
-    names = ids or numbered_ids(len(values))
+    values, names = found.values, found.ids or numbered_ids(len(found.values))
 
     def error(index: int, problem: str) -> InputError:
         sender, receiver = (shorten(names[node]) for node in divmod(index, len(names)))
         return InputError(f"row {sender}, column {receiver} is {values.flat[index]:g}, {problem}")
 
     np.fill_diagonal(values, np.nan)
+    marks = [] if options.db == "gain" else without_minus_ones(values)
     if options.zero == "no-link":
         values[values == 0] = np.nan
     elif options.zero is None and (index := _doubtful_zero(values)) is not None:
@@ -53,10 +54,15 @@ def matrix_network(values: Floats, ids: tuple[str, ...] | None, options: ReadOpt
     np.fill_diagonal(matrix, 0)
 
     kind = "symmetric" if np.array_equal(matrix, matrix.T) else "asymmetric (rows send)"
-    notes = [f"{kind} cost matrix", unit_note(options.db)]
+    notes = [
+        f"{kind} {'' if found.lengths else 'cost '}matrix",
+        unit_note(options.db, found.lengths),
+    ]
+    notes += marks
     if missing := np.isinf(matrix).sum():
         notes.append(f"{missing:,} entries are no link")
-    notes.append("ids from its labels" if ids else "ids count from 0")
+    is_numbered = not found.ids or (found.ids == numbered_ids(len(names), 1))
+    notes.append(f"ids count from {names[0]}" if is_numbered else "ids from its labels")
     return Network(names, matrix=matrix, description="; ".join(notes))
 
 

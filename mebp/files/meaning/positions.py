@@ -6,17 +6,21 @@ import numpy as np
 
 from mebp.arrays import Floats
 from mebp.errors import InputError
-from mebp.files.cells import counts, mostly_words
+from mebp.files.cells import counts, mostly_words, rows_before_links
 from mebp.files.headings import METRES, id_rank
 from mebp.files.limits import check_nodes
+from mebp.files.meaning.advice import bare_choices, named_choices
 from mebp.files.meaning.columns import Columns
-from mebp.files.meaning.earth import earth_centred, looks_like_degrees
+from mebp.files.meaning.degrees import doubts_about_plane, shown_as_degrees
+from mebp.files.meaning.doubts import SUMMARIES
+from mebp.files.meaning.earth import earth_centred
+from mebp.files.meaning.unplaced import at_null_island, placed_rows, unplaced_note
 from mebp.files.network import Network
 from mebp.files.options import ReadOptions
-from mebp.files.table import Table, numbered_ids, unique_ids
+from mebp.files.table import Table, unique_ids
+from mebp.wording import count
 
 _PLANE, _GLOBE = ("x", "y"), ("lat", "lon")
-_SUMMARY_ROWS = ("total", "totals", "sum", "mean", "average")
 _Points = tuple[Floats, list[str]]  # with notes on how they were read
 
 
@@ -28,14 +32,29 @@ def read_positions(table: Table, options: ReadOptions) -> Network:
     if (z := columns.find("z", "height")) is not None:
         axes.append(z)
     id_column = _id_column(columns, axes)
-    ids = _ids(table, id_column)
+    placed = placed_rows(columns, axes)
+    is_open = roles == _PLANE and "x" not in options.named_columns
+    shown = shown_as_degrees(replace(columns, table=table.only(placed)), axes) if is_open else None
+    geographic, warnings = roles == _GLOBE or shown is not None, shown or []
+    if shown is not None:
+        axes[:2] = axes[1::-1]  # latitude first
+    if geographic and (lost := at_null_island(table, axes)):
+        if options.unplaced == "skip":
+            placed = sorted(set(placed).difference(lost))
+        else:
+            warnings.append(
+                f"{count(len(lost), 'node')} at latitude 0 and longitude 0 (first at "
+                f"{table.place(lost[0])}) may have no position; if so, give --unplaced skip"
+            )
 
-    points, notes = (_on_globe if roles == _GLOBE else _on_plane)(columns, axes)
-    if roles == _PLANE and "x" not in options.named_columns:
-        _refuse_degrees(columns, axes, points)
+    columns = replace(columns, table=table.only(placed))
+    points, notes = (_on_globe if geographic else _on_plane)(columns, axes)
+    ids = tuple(map(str, placed)) if id_column is None else _ids(columns, id_column)
+    if is_open and not geographic:
+        warnings = doubts_about_plane(columns, axes, points[:, :2])
     notes.append("ids count from 0" if id_column is None else f"ids from {table.label(id_column)}")
-    notes += columns.unused_note([*axes, id_column])
-    return Network(ids, points, geographic=roles == _GLOBE, description="; ".join(notes))
+    notes += columns.unused_note([*axes, id_column]) + unplaced_note(table, placed, id_column)
+    return Network(ids, points, None, geographic, "; ".join(notes), warnings=tuple(warnings))
 
 
 def _bare_roles(table: Table) -> str:
@@ -45,14 +64,18 @@ def _bare_roles(table: Table) -> str:
         return "x,y"
     if table.width in (3, 4) and (counts(first) or mostly_words(first)):
         return "id,x,y" if table.width == 3 else "id,x,y,z"
+    if table.width == 1:
+        raise InputError("each row has one cell, so this is no table of positions or of costs")
+    if rows_before_links(first, table.column(1)):
+        raise InputError("links seem to follow a list of nodes; if so, give --format inet")
     if table.width == 3:
         raise InputError(
-            "three columns of numbers without a header are ambiguous; "
-            "give --columns x,y,z or --columns id,x,y or --columns from,to,cost"
+            f"three columns of numbers without a header are ambiguous; give {bare_choices(table)}"
         )
     raise InputError(
         f"{table.rows:,} rows of {table.width:,} columns are no square matrix, and have no header "
-        "to say which columns are coordinates; give their roles, as in --columns id,x,y,_"
+        f"to say which columns are coordinates; give their roles, as in {bare_choices(table)}, "
+        "with _ for a column to skip"
     )
 
 
@@ -66,13 +89,14 @@ def _horizontal_axes(columns: Columns) -> tuple[tuple[str, str], list[int]]:
     if len(found) == 2:
         raise InputError(
             "there are both plane and geographic coordinates; choose with "
-            + " or ".join(_columns_flag(pair, axes) for pair, axes in found.items())
+            + " or ".join(columns.axes_flag(pair, axes) for pair, axes in found.items())
         )
     if not found:
+        choices = named_choices(columns.table)
         raise InputError(
-            f"found no x and y, or latitude and longitude, among "
-            f"{columns.labels(range(columns.table.width))}; name them, as in --columns x=NAME,"
-            "y=NAME (or lat and lon; or from, to and cost for links). A cost matrix must be square"
+            f"found no x and y, latitude and longitude, or from, to and cost among "
+            f"{columns.labels(range(columns.table.width))}, and a cost matrix must be square"
+            + (choices and f"; name the columns, as in {choices}")
         )
     return found.popitem()
 
@@ -93,14 +117,13 @@ def _id_column(columns: Columns, axes: list[int]) -> int | None:
     return 0 if 0 not in axes and (are_names or counts(first)) else None
 
 
-def _ids(table: Table, column: int | None) -> tuple[str, ...]:
-    if column is None:
-        return numbered_ids(table.rows)
+def _ids(columns: Columns, column: int) -> tuple[str, ...]:
+    table = columns.table
     names = table.names(column)
-    if names[-1].lower().rstrip(":") in _SUMMARY_ROWS:
+    if names[-1].lower().rstrip(":") in SUMMARIES:
         raise table.error(table.rows - 1, column, "which looks like a summary row; delete it")
-    hint = "; choose another column with --columns id=NAME, or id=none" if table.delimiter else ""
-    return unique_ids(names, table.place, hint)
+    hint = f"; to number the nodes instead, give {columns.flag({'id': None})}"
+    return unique_ids(names, table.place, "" if table.roles else hint)
 
 
 def _on_plane(columns: Columns, axes: list[int]) -> _Points:
@@ -108,7 +131,8 @@ def _on_plane(columns: Columns, axes: list[int]) -> _Points:
         points = columns.table.numbers(axes, columns.options)
     except InputError as error:
         columns.table.numbers(axes[:2], columns.options)  # raises if z is not the only trouble
-        raise InputError(f"{error}; --columns z=none leaves that column out") from None
+        advice = f"; {columns.flag({'z': None})} leaves that column out"
+        raise InputError(f"{error}{'' if columns.table.roles else advice}") from None
     units = [columns.headings[axis].unit for axis in axes]
     unit = units[0] if units[0] in METRES else None
     for index, other in enumerate(units):
@@ -130,7 +154,11 @@ def _on_globe(columns: Columns, axes: list[int]) -> _Points:
         if columns.headings[axes[index]].unit == "rad":
             degrees[:, index] = np.degrees(degrees[:, index])
         if (beyond := np.flatnonzero(np.abs(degrees[:, index]) > limit)).size:
-            raise table.error(beyond[0], axes[index], f"which is beyond {limit} degrees")
+            advice = f"; give {columns.axes_flag(_PLANE, sorted(axes[:2]))} if these are lengths"
+            if np.abs(degrees[:, 1]).max() <= 90 and np.abs(degrees[:, 0]).max() <= 180:
+                advice += f", or {columns.axes_flag(('lon', 'lat'), axes)} if they are swapped"
+            problem = f"which is beyond {limit} degrees{'' if table.roles else advice}"
+            raise table.error(beyond[0], axes[index], problem)
 
     height, note = _heights(columns, axes[2], values[:, 2]) if axes[2:] else (0.0, "no altitude")
     summary = f"latitude and longitude from {columns.labels(axes[:2])}, as 3D Earth-centred metres"
@@ -146,18 +174,3 @@ def _heights(columns: Columns, column: int, heights: Floats) -> tuple[Floats | f
             f"(first at {table.place(gaps[0])})"
         )
     return heights * METRES.get(unit, 1.0), f"altitude from {table.label(column)}, in {unit}"
-
-
-def _refuse_degrees(columns: Columns, axes: list[int], points: Floats) -> None:
-    unit = columns.headings[axes[0]].unit
-    if unit in ("deg", "rad") or (unit is None and looks_like_degrees(points[:, :2])):
-        raise InputError(
-            f"{columns.labels(axes[:2])} look like degrees, which are no plane; give "
-            f"{_columns_flag(('lon', 'lat'), axes)} or {_columns_flag(_GLOBE, axes)}, "
-            f"or {_columns_flag(_PLANE, axes)} if they are lengths"
-        )
-
-
-def _columns_flag(pair: tuple[str, str], axes: list[int]) -> str:
-    roles = zip((*pair, "z"), axes, strict=False)
-    return "--columns " + ",".join(f"{role}={axis + 1}" for role, axis in roles)

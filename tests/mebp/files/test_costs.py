@@ -82,6 +82,31 @@ def test_a_triangle_needs_its_direction(read, refusal):
     assert read(content, directed=True).matrix[0].tolist() == [0, inf, inf]
 
 
+@pytest.mark.parametrize(
+    "content",
+    [
+        "0 5 -1\n6 0 2.5\n-1 3 0\n",
+        ",a,b,c\na,-1,5,-1\nb,6,-1,2.5\nc,-1.0,3,-1\n",
+        "from,to,cost\na,b,5\nb,a,6\nb,c,2.5\nc,b,3\na,c,-1\n",
+    ],
+)
+def test_minus_one_is_no_link(read, content):
+    assert read(content).matrix.tolist() == COSTS
+    assert "-1 is read as no link" in read(content).description
+
+
+def test_minus_one_is_a_value_among_gains(read):
+    assert read("from,to,rssi\na,b,-1\n").matrix[0, 1] == pytest.approx(10**0.1)
+    assert read("from,to,loss (dB)\na,b,-1\nb,c,70\n").matrix[0, 1] == inf
+
+
+@pytest.mark.parametrize(("how", "db"), {"mean": 40, "median": 25, "min": 100, "max": 10}.items())
+def test_measurements_of_one_link_are_joined_as_the_file_gives_them(read, how, db):
+    rows = "a,b,-20\nb,a,-50\na,b,-100\na,b,NA\na,b,-10\na,b,-30\na,c,NA\na,c,NA\n"
+    costs = read("from,to,rssi\n" + rows, repeated=how).matrix
+    assert [costs[0, 1], costs[1, 0], costs[0, 2]] == pytest.approx([10 ** (db / 10), 1e5, inf])
+
+
 def test_links_listed_once_work_both_ways_unless_directed(read):
     content = "from,to,cost\na,b,5\nb,c,2\n"
     assert read(content).matrix[1].tolist() == [5, 0, 2]
@@ -122,9 +147,11 @@ def test_decibels_become_linear_power(read, content, options):
         ("from,to,cost\na,b,1\nb,c,\n", "line 3: cost is blank"),
         ("from,to,cost\na,b,-70\n", "line 2: cost is '-70', but a cost cannot be negative"),
         ("from,to,cost\na,b,1\nb,c,1\na,b,2\n", "line 2 and line 4 give one link two costs"),
+        (",a,b,c\na,0,-9,4\nb,1,0,2\nc,4,2,0\n", "for no link, write - or -1"),
         ("from,to,cost\na,b,1\nb,a,1\nb,c,2\n", "--directed or --no-directed"),
-        ("to,cost\na,1\n", "--columns from=NAME"),
-        ("from,to,distance\na,b,1\n", "--columns cost=NAME"),
+        ("node,to,cost\nb,a,1\n", "--columns from=1"),
+        ("to,cost\na,1\n", "found no 'from' column"),
+        ("from,to,distance\na,b,1\n", "--columns cost=3"),
         ("from,to,loss\na,b,0.3\n", "--db loss"),
         ("from,to,gain (dB)\na,b,70\n", "--db loss"),
         ("from,to,loss (dB)\na,b,-70\n", "--db loss"),

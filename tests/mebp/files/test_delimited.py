@@ -43,6 +43,15 @@ SAVED_AS = {
     "separator line": "sep=;\n" + GERMAN,
     "other columns, other order": "y,volts,x,name\n3.25,3,1250.5,gw\n0,,-4.5,007\n8.125,2,7,n3\n",
     "cell of two lines": 'id,x,y,note\ngw,1250.5,3.25,"a\nb"\n007,-4.5,0,\nn3,7,8.125,\n',
+    "row of units": "id,x,y\n-,[m],[m]\n" + BODY,
+    "row of no units": "id,x,y\n,-,-\n" + BODY,
+    "title like YAML": "Site: north field\nExported: 2024\n" + CLEAN,
+    "title like YAML, and notes in brackets": "Site: a\nid,x,y,n\n" + BODY.replace("\n", ",[1]\n"),
+    "title with a tuple": "Origin (0, 0)\n" + CLEAN,
+    "tuples after ids": "gw: (1250.5, 3.25)\n007 (-4.5,0)\n# moved\nn3 = (7, 8.125),\n",
+    "list of tuples": "nodes = [('gw', 1250.5, 3.25), ('007', -4.5, 0),\n ('n3', 7, 8.125)\n]",
+    "dictionary of tuples": "{'gw': (1250.5, 3.25), '007': (-4.5, 0), 'n3': (7, 8.125)}",
+    "column of tuples": 'id,pos\ngw,"(1250.5, 3.25)"\n007,"(-4.5, 0)"\nn3,POINT (7 8.125)\n',
     "UTF-16": CLEAN.replace("\n", "\r\n").encode("utf-16"),
 }
 
@@ -80,6 +89,9 @@ def test_skipped_lines_are_reported(read):
         ("x,y\n1,5,2,5\n3,5,4,5\n", "line 2 has 4 cells"),
         ('x,y,note\n1,2,"a\n3,4,b\n5,6,c\n', "line 2: a quote is not closed"),
         ("x;y\n1,5;2\n3.5;4\n", "'3.5' (line 3) and '1,5' (line 2) differ in decimal mark"),
+        ("(0, 0)\n(1, 2)\n(3, 4\n(5, 6)\n", "line 3: column 1 is '(3'"),
+        ("id,x,y\na,3 m,4 m\nb,1,2\n", "line 2: x is '3 m'"),
+        ("5\n7\n9\n", "each row has one cell"),
         (CLEAN + "Total,1253,11.375\n", "line 5: id is 'Total'"),
     ],
 )

@@ -84,7 +84,38 @@ def test_parquet_matrix_with_its_index_as_labels(read):
     assert (network.ids, network.matrix.tolist()) == (("a", "b"), [[0, 2], [np.inf, 0]])
 
 
+EXPLICIT = (
+    "DIMENSION: 4\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: {}\nEDGE_WEIGHT_SECTION\n{}"
+)
+WEIGHTS = {
+    "FULL_MATRIX": "9999 1 2 3\n1 9999 4 5\n2 4 9999 0\n3 5 0 9999\nEOF",
+    "UPPER_ROW": "1 2 3 4\n5 0\nDISPLAY_DATA_SECTION\n1 0 0",
+    "LOWER_COL": "1 2 3 4 5 0",
+    "LOWER_ROW": "1 2 4 3 5 0",
+    "UPPER_COL": "1 2 4 3 5 0",
+    "UPPER_DIAG_ROW": "0 1 2 3 0 4 5 0 0 0",
+    "LOWER_DIAG_COL": "0 1 2 3 0 4 5 0 0 0",
+    "LOWER_DIAG_ROW": "0 1 0 2 4 0 3 5 0 0",
+    "UPPER_DIAG_COL": "0 1 0 2 4 0 3 5 0 0",
+}
+
+
+@pytest.mark.parametrize("layout", WEIGHTS)
+def test_explicit_weights_are_lengths(read, layout):
+    lengths = np.array([[0, 1, 2, 3], [1, 0, 4, 5], [2, 4, 0, 0], [3, 5, 0, 0]])
+    network = read(EXPLICIT.format(layout, WEIGHTS[layout]))
+    assert np.array_equal(network.instance(alpha=3).matrix, lengths**3)
+
+
+def test_lengths_that_overflow_do_not_pass_for_no_link(read):
+    with pytest.raises(ValueError, match="overflow"):
+        read(EXPLICIT.format("UPPER_ROW", "1 2 3 4 5 1e200")).instance()
+
+
 REFUSED = {
+    "has 6 weights, but 5 are listed": EXPLICIT.format("UPPER_ROW", "1 2 3 4 5"),
+    "line 5: 'x' is not a number": EXPLICIT.format("UPPER_ROW", "1 2 3 4 5 x"),
+    "EDGE_WEIGHT_FORMAT is FUNCTION": EXPLICIT.format("FUNCTION", ""),
     "DIMENSION is 4, but 3 nodes": TSPLIB.replace(": 3", ": 4"),
     "EDGE_WEIGHT_TYPE is MAN_2D": TSPLIB.replace("EUC", "MAN"),
     "line 7 has 4 values": TSPLIB.replace("3 4", "3 4 5"),
@@ -98,7 +129,7 @@ REFUSED = {
     "row 2: column 2 is 'nan'": npy([[1, 1], [2, 2], [3, np.nan]]),
     "three columns of numbers": npy([[4, 7, 0.5], [7, 9, 0.25]]),
     "Parquet file is damaged": b"PAR1 and no more",
-    "save the sheet as CSV": b"PK\x03\x04",
+    "workbook or zip archive is damaged": b"PK\x03\x04",
 }
 
 

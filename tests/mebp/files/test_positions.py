@@ -59,7 +59,12 @@ def test_the_description_says_how_the_file_was_read(read):
         ("x,y,z\n0,0,1\n1,1,\n", {}, "line 3: z is blank"),
         ("x,y,x_pos\n0,0,1\n", {}, "x, x_pos could each be x"),
         ("x,y,lat,lon\n0,0,1,1\n", {}, "--columns x=1,y=2 or --columns lat=3,lon=4"),
+        ("x,y,x_pos,y_pos\n0,0,1,1\n", {"columns": "x=3"}, "--columns x=3,y=2"),
         ("p,q\n1,2\n", {}, "found no x and y"),
+        ("a 1 2 3\nb 1 2 high\n", {}, "--columns id=1,x=2,y=3,z=none"),
+        ("a 1 2\na 3 4\nb 0 7\nc 1 1\n", {}, "--columns id=none,x=2,y=3"),
+        ("40 48.77 9.18\n57 48.21 16.37\n", {}, "--columns id,lat,lon"),
+        ("id,x,y\na,,\n", {"unplaced": "skip"}, "line 2: x is blank"),
         ("1 2 3 4 5\n6 7 8 9 0\n", {}, "--columns"),
         ("east,north\n1,2\n", {"columns": "x=est"}, "Did you mean 'east'?"),
         ("1 2\n", {"columns": "x,y,z"}, "numbered 1 to 2"),
@@ -103,6 +108,24 @@ def test_degrees_are_not_taken_for_a_plane(read, refusal, header):
     assert "look like degrees" in refusal(header + TOWN)
     assert read(header + TOWN, columns="lat,lon").digest == read("lat,lon\n" + TOWN).digest
     assert not read(header + TOWN, columns="x,y").geographic
+
+
+def test_a_row_of_units_gives_the_units(read):
+    network = read("id,x,y,charge\n,km,m,%\na,0,0,9\nb,3,4000,9\n", columns="x=x,y=y")
+    assert network.points[1].tolist() == [3, 4]
+
+
+@pytest.mark.parametrize("spare", ["spare,,", "spare,NA,7", "spare"])
+def test_nodes_without_a_position_can_be_skipped(read, refusal, spare):
+    content = f"id,x,y\na,0,0\n{spare}\nb,3,4\n"
+    assert "--unplaced skip to leave out 1 node" in refusal(content)
+    network = read(content, unplaced="skip")
+    assert network.digest == read("id,x,y\na,0,0\nb,3,4\n").digest
+    assert "skipped 1 node with no position: spare" in network.description
+
+
+def test_skipping_keeps_the_numbers_of_the_other_nodes(read):
+    assert read("x,y\n1,2\nNA,NA\n3,4\n", unplaced="skip").ids == ("0", "2")
 
 
 def test_the_unit_square_is_a_plane(read):

@@ -1,4 +1,4 @@
-"""JSON and GeoJSON."""
+"""JSON, YAML and GeoJSON."""
 
 import json
 
@@ -51,6 +51,75 @@ def test_several_lists_need_a_key(read, refusal):
     assert "Did you mean 'nodes'?" in refusal(content, key="node")
 
 
+def test_the_only_list_that_can_be_a_network_needs_no_key(read):
+    content = json.dumps({"nodes": RECORDS, "links": [{"source": "b", "target": "007"}]})
+    assert read(content).ids == ("007", "b")
+
+
+def test_a_faulty_list_is_not_passed_over_for_another(refusal):
+    assert "--key" in refusal(json.dumps({"nodes": [*RECORDS, 5], "gateways": RECORDS}))
+
+
+def test_a_key_for_a_document_without_keys(refusal):
+    assert refusal(json.dumps(RECORDS), key="nodes").endswith("Leave out the option key.")
+
+
+def test_a_node_link_document_keeps_its_direction_and_lone_nodes(read):
+    nodes, links = [{"id": id_} for id_ in "abc"], [{"source": "b", "target": "a", "weight": 2}]
+    network = read(json.dumps({"directed": True, "nodes": nodes, "links": links}))
+    assert (network.nodes, network.matrix[1, 0], network.matrix[0, 1]) == (3, 2, float("inf"))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "nodes:\n- id: 007\n  x: 1.5\n  y: 2\n- id: b\n  x: 3\n  y: 4\nnote: made in 2024\n",
+        "%YAML 1.2\n---\n007: [1.5, 2]\nb: !!python/tuple [3, 4]\n...\n",
+        "usual: &u {y: 2, x: 9}\nall:\n  - {<<: *u, id: '007', x: 1.5}\n  - {id: b, x: 3, y: 4}",
+        "007:\n  pos:\n  - 1.5\n  - 2\nb:\n  pos: [3, 4]\n",
+    ],
+)
+def test_shapes_of_yaml(read, content):
+    assert read(content).digest == read(json.dumps(RECORDS)).digest
+
+
+def test_each_point_of_a_feature_gets_an_id_of_its_own(read):
+    content = collection(
+        feature([[8, 47], [9, 48]], "MultiPoint", id="f"), feature([7, 46], id="g")
+    )
+    assert read(content).ids == ("f-1", "f-2", "g")
+
+
+def test_features_that_are_no_points_can_be_skipped(read):
+    content = collection(feature([[8, 47], [9, 48]], "LineString"), feature([8, 47]))
+    assert read(content, unplaced="skip").ids == ("1",)
+
+
+@pytest.mark.parametrize(
+    "crs",
+    [
+        {"type": "name", "properties": {"name": "EPSG:32632"}},
+        {"type": "EPSG", "properties": {"code": 32632}},
+        {"type": "link", "properties": {"href": "utm.prj"}},
+    ],
+)
+def test_projected_metres_are_a_plane(read, crs):
+    points = [[500_000, 5_400_000], [500_030, 5_400_040]]
+    geometries = [{"type": "Point", "coordinates": point} for point in points]
+    for content in (
+        collection(*map(feature, points), crs=crs),
+        collection(*(feature(point, crs=crs) for point in points)),
+        json.dumps({"type": "GeometryCollection", "crs": crs, "geometries": geometries}),
+    ):
+        assert read(content).points.tolist() == points
+
+
+def test_web_mercator_is_not_taken_for_true_metres(read):
+    crs = {"type": "name", "properties": {"name": "urn:ogc:def:crs:EPSG::3857"}}
+    network = read(collection(feature([1113194.908, 8399737.890]), crs=crs))
+    assert network.points == pytest.approx(read("lon,lat\n10,60\n").points, abs=0.01)
+
+
 def test_geojson_gives_longitude_first(read):
     content = collection(
         feature([8.5, 47.25, 400], properties={"name": "a", "lat": 0}),
@@ -84,6 +153,10 @@ def test_projected_geojson_is_not_taken_for_degrees(read, refusal):
         ('{"a": [1, 2], "a": [3, 4]}', "'a' is repeated"),
         ('{"x": [1, 2], "y": [3]}', "differ in length"),
         ("[[1, 2], [3]]", "row 2 is not a list of 2"),
+        ("nodes:\n  - {x: 1, y: 2\n  - {x: 3, y: 4}\n", "line 3: this is not valid YAML"),
+        ("a: [1, 2]\na: [3, 4]\n", "'a' is repeated"),
+        ("name: empty\n", "the YAML holds no list"),
+        (collection(feature([500_000, 5_400_000])), "give --columns x=1,y=2 if these are lengths"),
         ('{"name": "empty"}', "no list of records"),
         ('{"a":' * 40 + "1" + "}" * 40, "nested deeper"),
         pytest.param("[" * 100_000, "nested deeper", id="brackets"),

@@ -1,0 +1,49 @@
+"""Choosing among the tables of one file: its sheets, its variables or its lists of records."""
+
+import shlex
+from collections.abc import Callable, Mapping
+
+from mebp.errors import InputError, suggest
+from mebp.files.cells import is_number
+from mebp.files.headings import names_cost, names_network, names_positions
+from mebp.files.table import Matrix, Table, listed, shorten
+
+Part = Callable[[], Table | Matrix]
+_MOST_TRIED = 100
+
+
+def choose(parts: Mapping[str, Part], wanted: str | None, option: str, noun: str) -> Table | Matrix:
+    """The part that the user wants, or else the only one that can be a network."""
+    if wanted is None and len(parts) > 1:
+        tried = {name: _tried(parts[name]) for name in list(parts)[:_MOST_TRIED]}
+        likely = [name for name, found in tried.items() if _may_be_network(found)]
+        only = tried[likely[0]] if len(likely) == 1 and len(tried) == len(parts) else None
+        if isinstance(only, Table) and only.header:
+            others = listed([name for name in parts if name not in likely])
+            return only.noting(f"{noun} {shorten(likely[0])}, and not {others}")
+        example = shlex.quote(shorten((likely or [*parts])[0], 200))
+        raise InputError(
+            f"there are tables under {listed([*parts])}; choose with --{option} {example} "
+            "or another of these"
+        )
+    name = next(iter(parts)) if wanted is None else wanted
+    if name not in parts:
+        hint = suggest(name, map(shorten, parts)) or f" Leave out the option {option}."
+        raise InputError(f"there is no table under the {noun} {name!r}.{hint}")
+    return parts[name]().noting(f"{noun} {shorten(name)}") if name else parts[name]()
+
+
+def _tried(part: Part) -> Table | Matrix | None:
+    try:
+        return part()
+    except InputError:
+        return None
+
+
+def _may_be_network(found: Table | Matrix | None) -> bool:
+    if not isinstance(found, Table):  # a faulty part may well be the one that is meant
+        return True
+    if names_network(header := found.header or ()) or names_positions(header):
+        return names_positions(header) or names_cost(header)
+    numbers = sum(map(is_number, found.cells[:1000]))
+    return found.rows > 1 and numbers > min(found.rows, 1000 // max(found.width, 1))
