@@ -24,9 +24,19 @@ _XML = r"(?s)\A(?:\s|```\w*+)*+(?=<).*?<(?:\w++:)?"
 FORMATS = {
     "npy": Format(rb"\A\x93NUMPY", "binary:read_npy"),
     "parquet": Format(rb"\APAR1", "binary:read_parquet"),
+    "cooja": Format(_XML + r"simconf\b", "cooja:read_cooja"),
     "json": Format(r'\A(?:\s|(?://|#|```).*+)*+(?:\{|\[\s*+[]["{\d-])', "json:read_json", _FAR),
     "tsplib": Format(_LINE + "(?:NODE_COORD_SECTION|EDGE_WEIGHT_TYPE)", "tsplib:read_tsplib", _FAR),
     "ns2": Format(_LINE + r"\$\S++[ \t]++set[ \t]++[XYZ]_", "ns2:read_ns2", _FAR),
+    "essence": Format(_LINE + r"letting\s++\w++\s++be\b", "csplib:read_essence"),
+    "dzn": Format(r"(?im)(?:^|;)[ \t]*+\w++\s*+=\s*+(?:\[\s*+\||array2d)", "csplib:read_dzn"),
+    "lns": Format(_START + r"\d++[ \t,;]++\d++[ \t,;]*+(?:#.*)?\n", "csplib:read_lns"),
+    "inet": Format(_START + r"\d++[ \t,;]++\d++[ \t,;]*+(?:#.*)?\n", "topologies:read_inet"),
+    "brite": Format(_LINE + r"Nodes:[ \t]*+\(\s*+\d++\s*+\)", "topologies:read_brite"),
+    "tossim": Format(
+        _LINE + r'"?gain(?:[ \t,;"]++\d[\d.e+]*+){2}[ \t,;"]', "topologies:read_tossim"
+    ),
+    "bonnmotion": Format(_START + r"0\.0[ \t]", "bonnmotion:read_bonnmotion"),
     "tuples": Format(r"\([^()\n]{1,99}[,;] *+[-+.\d][^()\n]{0,40}\)", "tuples:read_tuples"),
     "yaml": Format(_START + r"(?:---\s|- |[^\n:]{1,99}+:\s)", "yaml:read_yaml"),
     "table": Format("", "delimited:read_delimited"),

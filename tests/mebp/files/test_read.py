@@ -6,13 +6,19 @@ import sys
 import pytest
 
 import mebp
-from mebp.errors import InputError
+from mebp.errors import InputError, InputWarning
 from mebp.files import limits
 from mebp.files.network import Network
 from mebp.files.options import ReadOptions
 from mebp.files.read import load_network
 
 SITES = "id,x,y\nGate,0,0\n007,3,4\n"
+OWN_SOURCE = "3 2\n0 1 0\n1 0 4\n0 4 0\n"
+LENGTHS = """DIMENSION: 2
+EDGE_WEIGHT_TYPE: EXPLICIT
+EDGE_WEIGHT_FORMAT: UPPER_ROW
+EDGE_WEIGHT_SECTION
+5"""
 
 
 def test_read_network(tmp_path):
@@ -21,6 +27,22 @@ def test_read_network(tmp_path):
     assert (instance.ids, instance.source, instance.cost(0, 1)) == (("Gate", "007"), 1, 125)
     with pytest.raises(InputError, match="Did you mean 'columns'"):
         mebp.read_network(path, colums="x,y")
+
+
+def test_read_network_takes_the_files_own_source(tmp_path):
+    (path := tmp_path / "three.lns").write_text(OWN_SOURCE)
+    assert (mebp.read_network(path).source, mebp.read_network(path, source="3").source) == (1, 2)
+
+
+def test_read_network_warns_at_the_callers_line(tmp_path):
+    (path := tmp_path / "links.csv").write_text("Hub,a,1\nhub,a,2\n")
+    with pytest.warns(InputWarning, match="links.csv: the ids 'Hub' and 'hub'") as caught:
+        mebp.read_network(path)
+    assert caught[0].filename == __file__
+
+
+def test_lengths_are_not_the_same_network_as_equal_costs(read):
+    assert read(LENGTHS).digest != read("id,1,2\n1,0,5\n2,5,0\n").digest
 
 
 def test_an_unreachable_node_is_named(read):
@@ -35,11 +57,14 @@ def test_the_source_is_found_by_id(read):
         network.index_of("07")
 
 
-@pytest.mark.parametrize("content", [SITES, "lat,lon\n1,2\n", ",a,b\na,0,-\nb,1,0\n"])
+@pytest.mark.parametrize(
+    "content", [SITES, "lat,lon\n1,2\n", ",a,b\na,0,-\nb,1,0\n", OWN_SOURCE, LENGTHS]
+)
 def test_a_network_survives_being_stored(read, content):
     network = read(content)
     copy = Network.from_bytes(network.to_bytes())
     assert (copy.digest, copy.description) == (network.digest, network.description)
+    assert (copy.source, copy.lengths) == (network.source, network.lengths)
     with pytest.raises(InputError, match="damaged"):
         Network.from_bytes(network.to_bytes()[:-8])
 
@@ -100,4 +125,4 @@ def test_too_many_cells_are_refused(refusal, monkeypatch, content):
 def test_importing_the_readers_is_light():
     code = "import sys, mebp.files.read; print(*sys.modules)"
     modules = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert not {"numba", "pandas", "pyarrow", "scipy"} & set(modules)
+    assert not {"numba", "openpyxl", "pandas", "pyarrow", "scipy", "yaml"} & set(modules)
