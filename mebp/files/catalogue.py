@@ -24,6 +24,8 @@ _XML = r"(?s)\A(?:\s|```\w*+)*+(?=<).*?<(?:\w++:)?"
 FORMATS = {
     "npy": Format(rb"\A\x93NUMPY", "binary:read_npy"),
     "parquet": Format(rb"\APAR1", "binary:read_parquet"),
+    "graphml": Format(_XML + r"graphml\b", "graphml:read_graphml"),
+    "kml": Format(_XML + r"(?:kml|Placemark)\b", "kml:read_kml"),
     "cooja": Format(_XML + r"simconf\b", "cooja:read_cooja"),
     "json": Format(r'\A(?:\s|(?://|#|```).*+)*+(?:\{|\[\s*+[]["{\d-])', "json:read_json", _FAR),
     "tsplib": Format(_LINE + "(?:NODE_COORD_SECTION|EDGE_WEIGHT_TYPE)", "tsplib:read_tsplib", _FAR),
@@ -37,6 +39,7 @@ FORMATS = {
         _LINE + r'"?gain(?:[ \t,;"]++\d[\d.e+]*+){2}[ \t,;"]', "topologies:read_tossim"
     ),
     "bonnmotion": Format(_START + r"0\.0[ \t]", "bonnmotion:read_bonnmotion"),
+    "gml": Format(r'(?i)\A(?:\s|[#`].*+|\w++ ++(?:"[^"]*+"|[\d.]++))*+graph\s*+\[', "gml:read_gml"),
     "tuples": Format(r"\([^()\n]{1,99}[,;] *+[-+.\d][^()\n]{0,40}\)", "tuples:read_tuples"),
     "yaml": Format(_START + r"(?:---\s|- |[^\n:]{1,99}+:\s)", "yaml:read_yaml"),
     "table": Format("", "delimited:read_delimited"),
