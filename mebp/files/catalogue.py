@@ -24,6 +24,8 @@ _XML = r"(?s)\A(?:\s|```\w*+)*+(?=<).*?<(?:\w++:)?"
 FORMATS = {
     "npy": Format(rb"\A\x93NUMPY", "binary:read_npy"),
     "parquet": Format(rb"\APAR1", "binary:read_parquet"),
+    "xlsx": Format(rb"\APK\x03\x04", "workbook:read_workbook"),
+    "mat": Format(rb"(?s)\A.{124}(?:\0\x01IM|\x01\0MI)", "matlab:read_matlab"),
     "graphml": Format(_XML + r"graphml\b", "graphml:read_graphml"),
     "kml": Format(_XML + r"(?:kml|Placemark)\b", "kml:read_kml"),
     "cooja": Format(_XML + r"simconf\b", "cooja:read_cooja"),
