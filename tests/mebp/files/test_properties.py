@@ -2,8 +2,10 @@
 
 import io
 import json
+import random
 import warnings
 from dataclasses import fields
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -31,7 +33,7 @@ SAMPLES = {
     "npy": _npy.getvalue(),
     "parquet": pd.DataFrame({"x": [1.0, 2.0], "y": [3, 4]}, index=["a", "b"]).to_parquet(),
 }
-TOKENS = [*',;\t \n"#-.0{}[]', "", "1e308", "-1e308", "inf", "x", "²", "null", "1,234"]
+TOKENS = [*',;\t \n"#-.0{}[]()<>|:&*', "", "1e308", "-1e308", "inf", "x", "²", "null", "1,234"]
 splices = st.tuples(
     st.integers(0, 5000),
     st.integers(0, 6),
@@ -49,6 +51,9 @@ documents = st.recursive(
     lambda inner: st.lists(inner, max_size=3) | st.dictionaries(keys, inner, max_size=3),
     max_leaves=12,
 )
+
+
+CASES = sorted(Path(__file__).with_name("cases").iterdir())
 
 
 def check(read, data, **options):
@@ -83,6 +88,20 @@ def test_damaged_files(read, sample, damage, options):
         start = place % len(data)
         data = data[:start] + patch + data[start + length :]
     check(read, data, **options)
+
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case.name)
+def test_damaged_files_of_every_format(read, case):
+    """Plain seeded draws, as Hypothesis would take longer than the reading does."""
+    chance, whole = random.Random(case.name), case.read_bytes()
+    for _ in range(40):
+        data = whole
+        for _ in range(chance.randint(1, 3)):
+            start, other = chance.randrange(len(data) + 1), chance.randrange(len(whole))
+            patches = chance.choice(TOKENS).encode(), chance.randbytes(1), whole[other : other + 9]
+            data = data[:start] + chance.choice(patches) + data[start + chance.choice([0, 1, 9]) :]
+        name = chance.choice([*CHOICES])
+        check(read, data, **chance.choice([{}, {name: chance.choice(CHOICES[name])}]))
 
 
 @seeded

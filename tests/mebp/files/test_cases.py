@@ -1,0 +1,86 @@
+"""A small file of each kind, against the optimum that exhaustive search gives for it."""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import mebp
+from mebp.errors import InputWarning
+from pipeline.experiment.spec import Block
+from pipeline.plan.files import file_series
+
+CASES = Path(__file__).with_name("cases")
+PLANE = "plane.csv plane.xlsx plane.csv.gz plane.graphml plane.gml plane.mat plane.yaml plane.csc"
+OPTIMA = {
+    f"{PLANE} plane.movements tuples.txt units-row.csv nodes-then-links.txt": 4450,
+    "earth.csv earth.kml nested-degrees.json collection.geojson multipoint.geojson": 2.852046996e11,
+    "costs.csv minus-one.csv": 27,
+    "five.param five.dzn five.lns": 28,
+    "gains.txt": 2995262.315,
+    "explicit.tsp": 105,
+}
+
+
+@pytest.mark.filterwarnings("error::mebp.errors.InputWarning")
+@pytest.mark.parametrize(
+    ("name", "options", "optimum"),
+    [
+        *((name, {}, optimum) for names, optimum in OPTIMA.items() for name in names.split()),
+        ("explicit.tsp", {"alpha": 1}, 17),
+        ("unplaced.csv", {"unplaced": "skip"}, 4450),
+        ("repeated.csv", {"repeated": "mean"}, 2995262.315),
+    ],
+)
+def test_optima(name, options, optimum):
+    instance = mebp.read_network(CASES / name, **options)
+    assert mebp.optimal(instance).total_power == pytest.approx(optimum, rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("name", "advice"),
+    [
+        ("unplaced.csv", "--unplaced skip"),
+        ("repeated.csv", "--repeated mean"),
+        ("bare-degrees.txt", "--columns id,lat,lon"),
+    ],
+)
+def test_refusals_show_a_way_on(refusal, name, advice):
+    assert advice in refusal((CASES / name).read_bytes())
+
+
+def series_in(**block):
+    return list(file_series(Block.model_validate(block), 1, CASES))
+
+
+def test_an_experiment_takes_a_files_own_source_and_replays_it():
+    [(series, network)] = series_in(files="five.dzn")
+    stored = type(network).from_bytes(network.to_bytes())
+    assert (series.source, series.instance(0, stored).source) == ("3", 2)
+    [(first, _)] = series_in(files="five.dzn", source="first")
+    assert first.instance(0, network).source == 0
+
+
+def test_alpha_is_an_axis_for_lengths():
+    costs = [s.instance(0, n).cost(0, 1) for s, n in series_in(files="explicit.tsp", alpha=[1, 2])]
+    assert costs == [8, 64]
+
+
+def test_an_experiment_warns_of_a_file_however_many_come_before_it():
+    with pytest.warns(InputWarning, match="wide-area.json: .* may be degrees"):
+        series_in(files=["earth.*", "five.*", "plane.c*", "plane.g*", "wide-area.json"])
+
+
+def test_an_experiment_is_advised_in_its_own_words():
+    with pytest.raises(ValueError, match=re.escape('as in repeated = "mean".')):
+        series_in(files="repeated.csv")
+    assert series_in(files="repeated.csv", repeated="mean")
+
+
+def test_the_command_prints_a_warning_plainly_and_before_any_error():
+    command = [sys.executable, "-m", "pipeline", "solve", CASES / "letter-case.csv", "--source=z"]
+    lines = subprocess.run(command, capture_output=True, text=True).stderr.splitlines()
+    assert re.fullmatch(r"Warning: .*letter-case.csv: the ids 'Hub' and 'hub' .*", lines[0])
+    assert lines[1].startswith("Error: The source 'z'")
