@@ -1,6 +1,8 @@
-"""Seconds to read a network file of each format, at two sizes to show that time is linear."""
+"""Seconds and memory to read a file of each format, at two sizes to show that both are linear."""
 
 import math
+import multiprocessing
+import resource
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -8,10 +10,12 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 import pandas as pd
+from scipy.io import savemat
 
 from mebp.files.read import load_network
 
 SIZES = (100_000, 1_000_000)
+SLOW = {"workbook", "GraphML", "GML", "KML", "Cooja", "YAML"}  # measured at a tenth of the sizes
 
 
 def positions(rows: int) -> pd.DataFrame:
@@ -46,6 +50,28 @@ def write_npy(rows: int, path: Path) -> None:
         np.save(file, positions(rows)[["x", "y"]].to_numpy())
 
 
+def lines(row: str, head: str = "", tail: str = "") -> Callable[[int, Path], object]:
+    """A writer of one line for each node, whose number, x and y fill the braces in `row`."""
+
+    def write(rows: int, path: Path) -> None:
+        nodes = positions(rows)[["x", "y"]].div(100).round(6).itertuples()
+        body = "".join(row.format(*node) + "\n" for node in nodes)
+        path.write_text(head.format(rows) + body + tail)
+
+    return write
+
+
+def write_essence(entries: int, path: Path) -> None:
+    nodes = range(1, math.isqrt(entries) + 1)
+    pairs = ",\n".join(f"({u},{w}) --> {(u * w) % 97}" for u in nodes for w in nodes)
+    path.write_text(f"letting initialNode be 1\nletting linkCosts be function ({pairs})")
+
+
+def write_workbook(rows: int, path: Path) -> None:
+    with path.open("wb") as file:
+        positions(rows).to_excel(file, index=False, engine="openpyxl")
+
+
 WRITERS: dict[str, Callable[[int, Path], object]] = {
     "CSV": lambda n, path: positions(n).to_csv(path, index=False),
     "CSV, decimal commas": lambda n, path: positions(n).to_csv(path, sep=";", decimal=","),
@@ -57,21 +83,51 @@ WRITERS: dict[str, Callable[[int, Path], object]] = {
     "Parquet": lambda n, path: positions(n).to_parquet(path),
     "links": write_links,
     "matrix entries": lambda n, path: matrix(n).to_csv(path, na_rep="-"),
+    "CSV, gzip": lambda n, path: positions(n).to_csv(path, index=False, compression="gzip"),
+    ".mat": lambda n, path: savemat(path, {"xy": positions(n)[["x", "y"]].to_numpy()}, False),
+    "Essence entries": write_essence,
+    "Inet": lines("{} {} {}", "{} 1\n", "0 1 5"),
+    "BonnMotion": lines("0.0 {1} {2} 9.5 {2} {1}"),
+    "tuples": lines("({1}, {2})"),
+    "workbook": write_workbook,
+    "GraphML": lines(
+        '<node id="{}"><data key="x">{}</data><data key="y">{}</data></node>',
+        "<graphml><graph>",
+        "</graph></graphml>",
+    ),
+    "GML": lines("node [ id {} x {} y {} ]", "graph [", "]"),
+    "KML": lines(
+        "<Placemark><name>{}</name><Point><coordinates>{},{}</coordinates></Point></Placemark>",
+        "<kml>",
+        "</kml>",
+    ),
+    "Cooja": lines(
+        "<mote><interface_config><id>{}</id><x>{}</x><y>{}</y></interface_config></mote>",
+        "<simconf><simulation>",
+        "</simulation></simconf>",
+    ),
+    "YAML": lines("- {{id: {}, x: {}, y: {}}}"),
 }
 
 
+def measure(path: Path) -> str:
+    before, began = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, time.process_time()
+    load_network(path)
+    grown = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before
+    return f"{time.process_time() - began:>8.2f} s{grown >> 10:>6} MiB"
+
+
 def main() -> None:
-    print(f"{'rows':<20}" + "".join(f"{size:>12,}" for size in SIZES))
-    with TemporaryDirectory() as folder:
+    # A process for each file, since a process's peak of memory never falls.
+    pool = multiprocessing.get_context("forkserver").Pool(1, maxtasksperchild=1)
+    with pool, TemporaryDirectory() as folder:
         path = Path(folder, "network")
         for name, write in WRITERS.items():
-            seconds = []
+            line = f"{name:<20}"
             for size in SIZES:
-                write(size, path)
-                began = time.process_time()
-                load_network(path)
-                seconds.append(time.process_time() - began)
-            print(f"{name:<20}" + "".join(f"{s:>12.2f}" for s in seconds), flush=True)
+                write(rows := size // 10 if name in SLOW else size, path)
+                line += f"{rows:>12,} rows{pool.apply(measure, [path])}"
+            print(line, flush=True)
 
 
 if __name__ == "__main__":
