@@ -7,7 +7,6 @@ from mebp.algorithms.start import Start, checked_start
 from mebp.arrays import Ints
 from mebp.problem.instance import Instance
 from mebp.problem.solution import Solution
-from mebp.structures.costs import powers_of
 
 #: Of improvements whose times differ by less than this factor, a trace keeps the last.
 TRACE_STEP = 1.1
@@ -18,7 +17,7 @@ class Run:
 
     def __init__(self, instance: Instance, start: Start, work: float, budget: float | None) -> None:
         self._began = time.perf_counter()
-        self._costs, self._work, self._budget = instance.link_costs, work, budget
+        self._instance, self._work, self._budget = instance, float(work), budget
         self.steps = 0
         self.best = checked_start(instance, start)
         self._trace = [(self._seconds(), self.best.total_power)]
@@ -31,9 +30,13 @@ class Run:
             return self.steps / self._work
         return self._seconds() / float(self._budget)
 
-    def offer(self, parent: Ints) -> float:
-        """Keep a copy of this tree if it is the best so far. Return its total power."""
-        tree = Solution.of(parent.copy(), powers_of(self._costs, parent))
+    @property
+    def is_over(self) -> bool:
+        return self.progress >= 1
+
+    def offer(self, parent: Ints) -> None:
+        """Check this tree, and keep a copy if it is the best so far."""
+        tree = Solution.from_parents(self._instance, parent)
         if tree.total_power < self.best.total_power:
             self.best, now = tree, self._seconds()
             if now < self._next_entry:
@@ -41,7 +44,6 @@ class Run:
             else:
                 self._next_entry = now * TRACE_STEP
             self._trace.append((now, tree.total_power))
-        return tree.total_power
 
     def result(self) -> Solution:
         return replace(self.best, trace=tuple(self._trace))

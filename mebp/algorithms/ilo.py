@@ -26,9 +26,9 @@ def ilo(
     effort: float = 1,
     budget: float | None = None,
 ) -> Solution:
-    """Run `less`; then, again and again, change a random edge, run it anew and keep the better tree.
+    """Run `less`; then keep changing a random edge, running it anew and taking the better tree.
 
-    It runs `less` 200 times `effort` times, and its tree then depends on `seed` alone. Given a
+    An `effort` of 1 is 200 runs of `less`, and the tree then depends on `seed` alone. Given a
     `budget`, it runs for that many seconds instead.
 
     >>> network = Instance.from_points([[0, 0], [1, 0], [2, 0], [3, 0]])
@@ -51,10 +51,10 @@ def _load_kernels() -> None:
 
 def _search(instance: Instance, run: Run, random: Random) -> None:
     descent, parent = Descent(instance), run.best.parent.copy()
-    while run.progress < 1:
+    while not run.is_over:
         for _ in descent.steps(parent):
             run.offer(parent)
-            if run.progress >= 1:
+            if run.is_over:
                 return
         run.steps += 1
         parent = run.best.parent.copy()

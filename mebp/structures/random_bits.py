@@ -1,10 +1,10 @@
-"""Random numbers inside kernels: SplitMix64, and only arithmetic that every machine rounds alike."""
+"""Random numbers inside kernels: SplitMix64, and arithmetic that all machines round alike."""
 
 import numpy as np
 from numba.cpython.unsafe.numbers import leading_zeros
 from numpy.typing import NDArray
 
-from mebp.compiling.jit import inner
+from mebp.compiling.jit import inner, kernel
 
 Random = NDArray[np.uint64]  # one element
 
@@ -31,6 +31,12 @@ def below(random: Random, end: int) -> int:
 @inner
 def uniform(random: Random) -> float:
     return bits(random) / 2**32
+
+
+@kernel
+def fraction(random: Random) -> float:
+    """`uniform`, for Python to call."""
+    return uniform(random)
 
 
 @inner

@@ -1,39 +1,32 @@
-"""Our own search: a race between trees with different large discs, each annealed in windows."""
+"""Our own search: a race between trees with different large discs.
+
+Whether a disc pays shows only once the tree around it is annealed. So many trees enter, and each
+is annealed briefly. Round by round the field shrinks, and those that stay are annealed for longer.
+"""
 
 from functools import cache
 
-import numpy as np
-
-from mebp.algorithms.annealing.cooling import cool
-from mebp.algorithms.annealing.discs import Draft, add_disc, choose_disc
-from mebp.algorithms.annealing.framing import new_frame
+from mebp.algorithms.annealing.cooling import Annealer, Entrant
+from mebp.algorithms.annealing.discs import drafts
 from mebp.algorithms.annealing.network import list_neighbours, renumber
-from mebp.algorithms.annealing.routes import Routes, routes_from_source
-from mebp.algorithms.annealing.window import new_window
 from mebp.algorithms.anytime import Run, small_instances
 from mebp.algorithms.bip import bip
+from mebp.algorithms.less import Descent
 from mebp.algorithms.start import Start
+from mebp.arrays import Ints
 from mebp.problem.instance import Instance
 from mebp.problem.solution import Solution
-from mebp.structures.costs import total
-from mebp.structures.linked_tree import linked_tree
 from mebp.structures.random_bits import seeded
 
-T = np.array([0.4, 5, 0.3, 0.3, 1.5, 1, 63, 0.5, 24, 0.3, 0.7, 40, 6, 0.05, 0.7, 3, 0])
-P = dict(
-    hot=0.6,
-    hot0=0.4,
-    per=0.4,
-    back=0.3,
-    entry=0.4,
-    final=0.15,
-    lo=0.95,
-    hi=1.1,
-    noise=0.5,
-    capp=0.1,
-    keep=3,
-    log=0,
-)
+# How far the run may have come by the end of each stage
+PLAIN_TREE_BY, LESS_BY, ENTRIES_BY = 0.15, 0.25, 0.35
+LESS_UP_TO = 2_000  # nodes; beyond that it gets too little done in its share of the run
+LARGEST_FIELD = 81
+ONE_IN = 3  # of a round's entrants stays for the next
+
+#: What longer annealing will still save, as a share of the total, if every node is a transmitter.
+#: Without it, trees of many small transmitters would drop out before they had caught up.
+PROMISE = 0.08
 
 
 def anneal(
@@ -44,12 +37,21 @@ def anneal(
     effort: float = 1,
     budget: float | None = None,
 ) -> Solution:
-    """Our strongest heuristic. It is never worse than `start`."""
+    """Our strongest heuristic: simulated annealing, with a search for the large discs that pay.
+
+    Its time is in proportion to `effort`, and its tree then depends on `seed` alone. Given a
+    `budget`, it runs for that many seconds instead. It is never worse than `start`.
+
+    >>> network = Instance.from_points([[0, 0], [3, 0], [0, 4], [5, 0]])
+    >>> anneal(network, [-1, 0, 0, 0]).total_power
+    20.0
+    """
     _load_kernels()
     n = instance.nodes
-    run = Run(instance, start, effort * min(40 * n, 14000 + 14 * n), budget)
-    if n > 2:  # or else there is only one tree
-        Race(instance, run, seed).go()
+    windows = min(45 * n, 2_000 + 6 * n, 30_000 + n)
+    run = Run(instance, start, windows * effort, budget)
+    if n > 2 and run.best.total_power > 0:  # or else no tree is better
+        _search(instance, run, seed)
     return run.result()
 
 
@@ -57,119 +59,59 @@ def anneal(
 def _load_kernels() -> None:
     """Before any clock starts."""
     for instance, start in small_instances():
-        race = Race(instance, Run(instance, start, 20, None), 0)
-        race.go()
-        add_disc(race.network, race.draft(1.0), instance.nodes, 1, 1.0)
+        _search(instance, Run(instance, start, 200, None), 0)
 
 
-class Race:
-    def __init__(self, instance, run, seed):
-        self.instance, self.run, self.random = instance, run, seeded(seed)
-        self.network, self.numbering = renumber(instance)
-        self.frame, self.window = new_frame(instance.nodes), new_window()
-        self.rng = np.random.default_rng(seed)
+def _search(instance: Instance, run: Run, seed: int) -> None:
+    """Setting up a large network can use up a short budget, so each step looks at the clock."""
+    start, tree = run.best.parent.copy(), bip(instance).parent
+    run.offer(tree)
+    if run.is_over:
+        return
+    network, numbering = renumber(instance)
+    for _ in list_neighbours(instance, network):
+        if run.is_over:
+            return
+    random, tree = seeded(seed), numbering.to_network(tree)
+    annealer = Annealer(network, numbering, tree, run, random)
+    plain = annealer.enter(tree, windows_a_sender=0.1, until=PLAIN_TREE_BY)
+    if instance.nodes <= LESS_UP_TO:
+        _expand(instance, run, start)
+    if run.is_over:
+        return
+    field = [plain, annealer.enter_as_it_is(numbering.to_network(start))]
+    for tree in drafts(network, plain.parent, run, random):
+        entrant = annealer.enter(tree, windows_a_sender=0.4, until=1)
+        field = _leaders([*field, entrant], LARGEST_FIELD, PROMISE)
+        if run.progress >= ENTRIES_BY:
+            break
+    _race(annealer, run, field)
 
-    def go(self):
-        run = self.run
-        start = self.numbering.to_network(run.best.parent)
-        self.background = self.numbering.to_network(bip(self.instance).parent)
-        for _ in list_neighbours(self.instance, self.network):
-            if run.progress >= 1:
+
+def _expand(instance: Instance, run: Run, parent: Ints) -> None:
+    """`less` sees past any number of near neighbours, as where many nodes share each spot."""
+    for _ in Descent(instance).steps(parent):
+        run.steps += 10
+        if run.progress >= LESS_BY:
+            break
+    run.offer(parent)
+
+
+def _race(annealer: Annealer, run: Run, field: list[Entrant]) -> None:
+    """Successive halving, though by thirds. The rounds share the rest of the run equally."""
+    sizes = [max(len(field) // ONE_IN, 1)]
+    while sizes[-1] > 1:
+        sizes.append(max(sizes[-1] // ONE_IN, 1))
+
+    for done, size in enumerate(sizes):
+        field = _leaders(field, size, PROMISE / 2**done)
+        began = run.progress
+        share = (1 - began) / (len(sizes) - done) / size
+        for i, entrant in enumerate(field):
+            if run.is_over:
                 return
-        self.scale = np.sqrt(linked_tree(self.network.costs, self.background).cost)
-        field = [(self.cool(self.background, P["hot0"], 0.15, P["back"]), 0, self.background)]
-        self.background = self.background.copy()
-        tree = linked_tree(self.network.costs, self.background)
-        children = np.bincount(tree.parent + 1, minlength=len(start) + 1)
-        self.share = np.append(0, tree.power)[tree.parent + 1] / children[tree.parent + 1]
-        self.routes = routes_from_source(self.network, self.background)
-        field.append((run.best.total_power, 1, start))
-        while run.progress < P["entry"] or len(field) < 3:
-            parent, info = self.plan(len(field) == 2)
-            field.append((self.cool(parent, P["hot0"], 1, P["per"]), len(field), parent))
-            if P["log"]:
-                self.log = getattr(self, "log", []) + [(field[-1][0], info, len(field) - 1)]
-        sizes = [len(field)]
-        while sizes[-1] > 1:
-            sizes.append(max(1, int(sizes[-1] // P["keep"])))
-        if P["log"]:
-            for x in sorted(self.log)[:12] + self.log[:1]:
-                print(x)
-            print(sizes)
-        for r, size in enumerate(sizes[1:]):
-            field = sorted(field)[:size]
-            begin = run.progress
-            end = begin + (1 - begin) / (len(sizes) - 1 - r)
-            for i, (power, k, parent) in enumerate(field):
-                if run.progress >= 1:
-                    return
-                trial = parent.copy()
-                found = self.cool(trial, P["hot"], begin + (end - begin) * (i + 1) / size, None)
-                if found <= power:
-                    field[i] = found, k, trial
-            if P["log"]:
-                print([(round(p, 5), k) for p, k, _ in field[:8]])
+            field[i] = annealer.reheat(entrant, until=began + (i + 1) * share)
 
-    def draft(self, worth):
-        n = len(self.share)
-        routes = Routes(self.routes.length.copy(), self.routes.via.copy())
-        return Draft(
-            self.background.copy(),
-            routes,
-            self.share * worth,
-            np.arange(n),
-            np.empty(n + 1),
-            np.empty(n, np.bool_),
-        )
 
-    def plan(self, first):
-        worth = 1.0 if first else self.rng.uniform(P["lo"], P["hi"])
-        cap = 1.0 if first or self.rng.random() > P["capp"] else self.rng.uniform(0.1, 0.6)
-        draft, left = self.draft(worth), len(self.share)
-        info = []
-        cap *= draft.share.sum()
-        while left and self.run.progress < 1:
-            u, level = choose_disc(
-                self.network,
-                draft,
-                left,
-                self.random,
-                0.0 if first else float(P["noise"]),
-                cap / draft.share[draft.outside[:left]].sum(),
-                T,
-            )
-            self.run.steps += 1 + left // 500
-            if u < 0:
-                break
-            was, left = left, add_disc(self.network, draft, left, u, level)
-            info.append((u, was - left))
-        return draft.parent, (round(worth, 2), round(cap, 2), info[:6])
-
-    def cool(self, parent, hot, end, per):
-        run = self.run
-        tree = linked_tree(self.network.costs, parent)
-        windows = np.inf if per is None else 4 + per * np.count_nonzero(tree.power)
-        begin, count, done = run.progress, 0, 0.0
-        while done < 1 and begin < end:
-            step = int(min(16, 1 + count // 4, windows - count + 1))
-            ahead = done + (done * step / count if count else 0)
-            cool(
-                self.network,
-                tree,
-                self.frame,
-                self.window,
-                self.random,
-                self.scale,
-                step,
-                done,
-                min(ahead, 1.0),
-                float(hot),
-                T,
-            )
-            count += step
-            run.steps += step
-            done = max(count / windows, (run.progress - begin) / (end - begin))
-        power = total(tree.power)
-        if power < run.best.total_power:
-            run.offer(self.numbering.to_instance(parent))
-        return power
+def _leaders(field: list[Entrant], count: int, promise: float) -> list[Entrant]:
+    return sorted(field, key=lambda each: each.power * (1 - promise * each.senders))[:count]

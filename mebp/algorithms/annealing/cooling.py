@@ -1,45 +1,110 @@
-"""Anneal a whole tree, a window at a time."""
+"""Anneal a whole tree, a window at a time, from hot to cold."""
 
+import math
+from typing import NamedTuple
 
-from mebp.algorithms.annealing.framing import Frame, cut_out, put_back
+import numpy as np
+
+from mebp.algorithms.annealing.adoption import adopt_at_random
+from mebp.algorithms.annealing.framing import Frame, cut_out, new_frame, put_back
 from mebp.algorithms.annealing.moves import anneal_window
-from mebp.algorithms.annealing.network import Network
-from mebp.algorithms.annealing.window import Window
-from mebp.arrays import Floats
-from mebp.compiling.jit import kernel
-from mebp.structures.linked_tree import LinkedTree
+from mebp.algorithms.annealing.network import Network, Numbering, typical_cost
+from mebp.algorithms.annealing.window import Window, new_window
+from mebp.algorithms.anytime import Run
+from mebp.arrays import Floats, Ints
+from mebp.compiling.jit import inner, kernel
+from mebp.structures.costs import total
+from mebp.structures.linked_tree import LinkedTree, linked_tree
 from mebp.structures.random_bits import Random, below
+
+# Temperatures, in units of a typical link's cost thereabouts
+WARM, HOT, COLD = 0.4, 0.5, 0.1
+#: From this share of a cooling on, each window ends in the best state that it has seen.
+KEEP_BEST_FROM = 0.6
+MOVES_A_SLOT = 6
+ADOPTIONS_A_WINDOW = 300
+WINDOWS_A_CALL = 16  # Python sees Ctrl-C and the clock only between calls
+OFFERS = 8  # of its tree to the run, in the course of one cooling
+
+
+class Entrant(NamedTuple):
+    parent: Ints
+    power: float
+    senders: float  # the share of nodes that transmit
+
+
+class Annealer:
+    """Its trees are in the network's numbering. `until` is a limit on the run's progress."""
+
+    def __init__(
+        self, network: Network, numbering: Numbering, bip: Ints, run: Run, random: Random
+    ) -> None:
+        self._network, self._numbering, self._run, self._random = network, numbering, run, random
+        self._frame, self._window = new_frame(len(bip)), new_window()
+        self._roots = np.sqrt(linked_tree(network.costs, bip).cost)
+
+    def enter_as_it_is(self, parent: Ints) -> Entrant:
+        return self._offer(linked_tree(self._network.costs, parent))
+
+    def enter(self, parent: Ints, windows_a_sender: float, until: float) -> Entrant:
+        """Anneal `parent` briefly, in place."""
+        tree = linked_tree(self._network.costs, parent)
+        return self._cool(tree, WARM, 4 + windows_a_sender * np.count_nonzero(tree.power), until)
+
+    def reheat(self, entrant: Entrant, until: float) -> Entrant:
+        """Anneal a copy, and return the better of the two."""
+        tree = linked_tree(self._network.costs, entrant.parent.copy())
+        return min(self._cool(tree, HOT, math.inf, until), entrant, key=lambda each: each.power)
+
+    def _cool(self, tree: LinkedTree, hottest: float, windows: float, until: float) -> Entrant:
+        network, run, random, roots = self._network, self._run, self._random, self._roots
+        began, count, done, offers = run.progress, 0, 0.0, 1
+        while done < 1 and began < until:
+            step = int(min(WINDOWS_A_CALL, 1 + count // 4, windows - count + 1))
+            heat, keep_best = COLD + (hottest - COLD) * (1 - done), done >= KEEP_BEST_FROM
+            if len(network.costs.matrix):
+                tries = step * ADOPTIONS_A_WINDOW
+                adopt_at_random(network, tree, random, roots, tries, hottest * (1 - done) / 2)
+            _visit(network, tree, self._frame, self._window, random, roots, step, heat, keep_best)
+            count, run.steps = count + step, run.steps + step
+            done = max(count / windows, (run.progress - began) / (until - began))
+            if offers <= done * OFFERS < OFFERS - 1:
+                offers += 1
+                self._offer(tree)
+        return self._offer(tree)
+
+    def _offer(self, tree: LinkedTree) -> Entrant:
+        power = total(tree.power)
+        if power < self._run.best.total_power:
+            self._run.offer(self._numbering.to_instance(tree.parent))
+        return Entrant(tree.parent, power, np.count_nonzero(tree.power) / len(tree.power))
 
 
 @kernel
-def cool(
+def _visit(
     network: Network,
     tree: LinkedTree,
     frame: Frame,
     window: Window,
     random: Random,
-    scale: Floats,
+    roots: Floats,
     windows: int,
-    first: float,
-    last: float,
-    hot: float,
-    T,
+    heat: float,
+    keep_best: bool,
 ) -> None:
-    n = len(scale)
-    for i in range(windows):
-        done = first + (last - first) * i / windows
-        centre = below(random, n)
-        for _ in range(n):
-            if tree.power[centre] > 0:
-                centre = tree.critical[centre]
-                break
-            centre = below(random, n)
-        cut_out(network, tree, frame, window, centre, T)
-        typical = 0.0
-        for u in frame.node[1 : window.size]:
-            typical += scale[u] / (window.size - 1)
-        heat = T[13] + (hot - T[13]) * (1 - done)
-        anneal_window(
-            window, random, int(T[12] * window.size), heat * typical * typical, done > T[14], T
-        )
-        put_back(network, tree, frame, window, random, T)
+    for _ in range(windows):
+        cut_out(network, tree, frame, window, _random_centre(tree, random))
+        temperature = heat * typical_cost(roots, frame.node[1 : window.size])
+        anneal_window(window, random, MOVES_A_SLOT * window.size, temperature, keep_best)
+        put_back(network, tree, frame, window, random)
+
+
+@inner
+def _random_centre(tree: LinkedTree, random: Random) -> int:
+    """The critical child of a random transmitter: deep inside a disc there is nothing to gain."""
+    n, u = len(tree.power), 0
+    for _ in range(n):
+        u = below(random, n)
+        if tree.power[u] > 0:
+            return int(tree.critical[u])
+    return u

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mebp.algorithms.annealing.network import Network
+from mebp.algorithms.annealing.network import NEIGHBOURS, Network
 from mebp.algorithms.annealing.window import ROOT, ROW, Window, set_level
 from mebp.arrays import Floats, Ints, Nodes
 from mebp.compiling.jit import inner, kernel
@@ -17,11 +17,13 @@ from mebp.structures.costs import link_cost
 from mebp.structures.linked_tree import LinkedTree, move
 from mebp.structures.random_bits import Random, uniform
 
+NEARLY_CRITICAL = 0.9  # of its parent's power; such a child brings its parent into the window
+
 
 class Frame(NamedTuple):
     """How a window sits in the tree. A *relay* is an outside node that reaches into it."""
 
-    node: Ints  # in each slot
+    node: Nodes  # in each slot
     slot: Nodes  # of each node; 0 outside
     cost: Floats  # between slots
     relay: Nodes  # [v, w]: the relay below slot v that reaches slot w
@@ -35,7 +37,7 @@ class Frame(NamedTuple):
 
 def new_frame(n: int) -> Frame:
     return Frame(
-        node=np.zeros(ROW, np.int64),
+        node=np.zeros(ROW, np.int32),
         slot=np.zeros(n, np.int32),
         cost=np.zeros((ROW, ROW)),
         relay=np.zeros((ROW, ROW), np.int32),
@@ -49,11 +51,9 @@ def new_frame(n: int) -> Frame:
 
 
 @kernel
-def cut_out(
-    network: Network, tree: LinkedTree, frame: Frame, window: Window, centre: int, T
-) -> None:
+def cut_out(network: Network, tree: LinkedTree, frame: Frame, window: Window, centre: int) -> None:
     frame.serial[0] += 1
-    window.size = _gather(network, tree, frame, centre, T)
+    window.size = _gather(network, tree, frame, centre)
     window.everyone = (1 << (window.size - 1)) - 1 << 1 | ROOT
     for v in range(ROW):
         window.reach[v, 0] = window.level[v] = window.top[v] = window.easy[v] = 0
@@ -65,7 +65,7 @@ def cut_out(
 
 
 @inner
-def _gather(network: Network, tree: LinkedTree, frame: Frame, centre: int, T) -> int:
+def _gather(network: Network, tree: LinkedTree, frame: Frame, centre: int) -> int:
     """Fill the slots, breadth first from `centre`. Return how many are in use."""
     size, n = 1, len(frame.slot)
     if n < CAPACITY:
@@ -73,14 +73,14 @@ def _gather(network: Network, tree: LinkedTree, frame: Frame, centre: int, T) ->
             size = _admit(frame, size, w)
         return size
     size, v = _admit(frame, size, centre), 1
-    while v < size < T[6]:
+    while v < size < CAPACITY:
         x, v = frame.node[v], v + 1
-        for w in network.near[x]:
+        for w in network.near[x, :NEIGHBOURS]:
             size = _admit(frame, size, w)
         # Both ends of a link that sets a power, however far apart they are.
         if tree.critical[x] >= 0:
             size = _admit(frame, size, tree.critical[x])
-        if tree.parent[x] >= 0 and tree.cost[x] >= T[7] * tree.power[tree.parent[x]]:
+        if tree.parent[x] >= 0 and tree.cost[x] >= NEARLY_CRITICAL * tree.power[tree.parent[x]]:
             size = _admit(frame, size, tree.parent[x])
     return size
 
@@ -96,7 +96,7 @@ def _admit(frame: Frame, size: int, w: int) -> int:
 @inner
 def _find_relays(network: Network, tree: LinkedTree, frame: Frame, window: Window) -> None:
     """Set what each slot reaches through them. Only parents and neighbours are tried."""
-    neighbours = network.near.shape[1]
+    neighbours = NEIGHBOURS
     for v in range(1, window.size):
         inside = frame.node[v]
         if inside == network.source:
@@ -173,10 +173,10 @@ def _floor(tree: LinkedTree, frame: Frame, u: int) -> float:
 
 @kernel
 def put_back(
-    network: Network, tree: LinkedTree, frame: Frame, window: Window, random: Random, T
+    network: Network, tree: LinkedTree, frame: Frame, window: Window, random: Random
 ) -> None:
     """Make a tree of the window's levels. Of two senders, the stronger tends to get the child."""
-    covered, pending, v = ROOT, 0, np.int64(0)
+    covered, pending, v = ROOT, 0, 0
     if frame.slot[network.source]:
         covered |= 1 << frame.slot[network.source]
         pending = covered & ~ROOT

@@ -11,21 +11,28 @@ from mebp.compiling.jit import inner, kernel
 from mebp.structures.bit_sets import Set, has, take
 from mebp.structures.random_bits import Random, below, bits, exponential, uniform
 
+LOWERING = 0.4  # of the moves on a transmitter; the others raise it
+WITH_NEIGHBOURS = 0.3  # of those, how many also silence up to two transmitters nearby
+PART_WAY = 0.3  # and how many stop short of silence
+NOISE = 1.5  # the most by which a repair overstates a price, as a share of it
+
 
 @kernel
 def anneal_window(
-    window: Window, random: Random, moves: int, temperature: float, keep_best: bool, T
+    window: Window, random: Random, moves: int, temperature: float, keep_best: bool
 ) -> None:
+    """End in the last state that was accepted, or else in the best."""
+    # No state has been accepted in this window, so every slot counts as changed.
     window.best_total, window.accepted[0], window.changed = np.inf, -1, window.everyone
     _prune(window, random, window.everyone & ~ROOT, window.everyone, np.inf)
     accept(window)
     for _ in range(moves):
         limit = window.total + temperature * exponential(random)
         v = 1 + below(random, window.size - 1)
-        if window.level[v] and uniform(random) < T[0]:
-            raised = _lower_and_repair(window, random, v, T)
+        if window.level[v] and uniform(random) < LOWERING:
+            raised = _lower_and_repair(window, random, v)
         else:
-            raised = _raise(window, random, v, T)
+            raised = _raise(window, random, v)
         if raised >= 0 and _settle(window, random, raised, limit):
             accept(window)
         else:
@@ -36,55 +43,62 @@ def anneal_window(
 
 
 @inner
-def _raise(window: Window, random: Random, v: int, T) -> Set:
+def _raise(window: Window, random: Random, v: int) -> Set:
     """By a few levels as often as by many. Return the raised slots, or -1 if there is no move."""
     room = window.top[v] - window.level[v]
     if not room:
         return -1
-    set_level(
-        window, v, window.level[v] + 1 + below(random, min(room, 2 << below(random, int(T[1]))))
-    )
+    set_level(window, v, window.level[v] + 1 + below(random, min(room, 2 << below(random, 6))))
     return 1 << v
 
 
 @inner
-def _lower_and_repair(window: Window, random: Random, v: int, T) -> Set:
+def _lower_and_repair(window: Window, random: Random, v: int) -> Set:
     """Repair as BIP would, with noise. Return the raised slots, or -1 if there is no way."""
     lowered = 1 << v
-    if uniform(random) < T[2]:
-        others = window.easy[v] & window.senders & bits(random) * 0x40000001 & ~ROOT
+    if uniform(random) < WITH_NEIGHBOURS:
+        about_half = bits(random) << 31 ^ bits(random)
+        others = window.easy[v] & window.senders & about_half
         for _ in range(2):
             if others:
                 w, others = take(others)
                 set_level(window, w, 0)
                 lowered |= 1 << w
-    set_level(window, v, below(random, window.level[v]) if uniform(random) < T[3] else 0)
+    set_level(window, v, below(random, window.level[v]) if uniform(random) < PART_WAY else 0)
 
     covered, raised, barred = spread(window, 0, ROOT), 0, 1 << v
     while covered != window.everyone:
-        lost, able = window.everyone & ~covered, 0
-        for u in range(ROW):
-            able |= (window.easy[u] & lost != 0) << u
-        able &= covered & ~barred
-        if not able:
-            able = covered & ~barred
-        least, sender, level = np.inf, -1, 0
-        while able:
-            u, able = take(able)
-            if window.reach[u, window.top[u] & 63] & lost:
-                k = window.level[u] + 1
-                while not window.reach[u, k & 63] & lost:
-                    k += 1
-                extra = window.price[u, k & 63] - window.price[u, window.level[u] & 63]
-                extra *= 1 + T[4] * uniform(random) + T[5] * has(lowered, u)
-                if extra < least:
-                    least, sender, level = extra, u, k
+        lost = window.everyone & ~covered
+        sender, level = _cheapest_rise(window, random, covered & ~barred, lost, lowered)
         if sender < 0:
             return -1
         set_level(window, sender, level)
         covered = spread(window, covered, window.out[sender] & lost)
         raised, barred = raised | 1 << sender, 0
     return raised
+
+
+@inner
+def _cheapest_rise(
+    window: Window, random: Random, allowed: Set, lost: Set, lowered: Set
+) -> tuple[int, int]:
+    """A slot and a level that reach a lost slot, or -1. Those just lowered seem dearer."""
+    close = 0
+    for u in range(ROW):
+        close |= (window.easy[u] & lost != 0) << u
+    rest = close & allowed if close & allowed else allowed
+    least, sender, level = np.inf, -1, 0
+    while rest:
+        u, rest = take(rest)
+        if window.reach[u, window.top[u] & 63] & lost:
+            k = window.level[u] + 1
+            while not window.reach[u, k & 63] & lost:
+                k += 1
+            extra = window.price[u, k & 63] - window.price[u, window.level[u] & 63]
+            extra *= 1 + NOISE * uniform(random) + has(lowered, u)
+            if extra < least:
+                least, sender, level = extra, u, k
+    return sender, level
 
 
 @inner
@@ -116,7 +130,7 @@ def _prune(window: Window, random: Random, slots: Set, spare: Set, limit: float)
         v, rest = take(rest)
         saving = _most_saved(window, v, spare)
         hope, slots = hope + saving, slots & ~((saving == 0) << v)
-    later = slots & -(1 << below(random, window.size))
+    later = slots & -(1 << below(random, window.size))  # begin anywhere, and wrap around
     slots &= ~later
     while slots | later:
         if window.total - hope > limit:
@@ -136,6 +150,7 @@ def _prune(window: Window, random: Random, slots: Set, spare: Set, limit: float)
 
 @inner
 def _most_saved(window: Window, v: int, spare: Set) -> float:
+    """The saving if `v` kept only the slots that have no second sender."""
     level, needed = window.level[v], window.out[v] & ~spare
     while level and not needed & ~window.reach[v, (level - 1) & 63]:
         level -= 1

@@ -5,18 +5,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mebp.arrays import Ints, Nodes, read_only
+from mebp.arrays import Floats, Ints, Nodes, read_only
+from mebp.compiling.jit import inner
 from mebp.problem.instance import Instance
 from mebp.structures.costs import Costs
 from mebp.structures.nearest import list_nearest_in_rows, list_nearest_points
 
 NEIGHBOURS = 8
+MATRIX_NEIGHBOURS = 24  # `adopt_at_random` looks further
 
 
 class Network(NamedTuple):
     costs: Costs
     source: int
-    near: Nodes  # (n, NEIGHBOURS): each node's cheapest receivers
+    near: Nodes  # a row for each node: its cheapest receivers
 
 
 class Numbering(NamedTuple):
@@ -34,12 +36,14 @@ class Numbering(NamedTuple):
 
 def renumber(instance: Instance) -> tuple[Network, Numbering]:
     """`near` is still to be filled, by `list_neighbours`."""
-    costs, ids = instance.link_costs, np.arange(instance.nodes)
+    costs, ids = instance.link_costs, np.arange(instance.nodes, dtype=np.int32)
     place = ids
     if instance.points is not None:
         ids, place = instance.spatial_index.tree.ids, instance.spatial_index.place
-        costs = costs._replace(points=read_only(instance.points[ids]))
-    near = np.empty((instance.nodes, NEIGHBOURS), np.int32)
+        costs = Costs(read_only(instance.points[ids]), costs.matrix, costs.alpha)
+    near = np.empty(
+        (len(ids), NEIGHBOURS if instance.matrix is None else MATRIX_NEIGHBOURS), np.int32
+    )
     numbering = Numbering(np.append(ids, -1), np.append(place, -1))
     return Network(costs, int(place[instance.source]), near), numbering
 
@@ -55,3 +59,13 @@ def list_neighbours(instance: Instance, network: Network) -> Iterator[None]:
         else:
             list_nearest_in_rows(instance.matrix, network.near, first, last)
         yield
+
+
+@inner
+def typical_cost(roots: Floats, nodes: Nodes) -> float:
+    """Given the square root of each node's link cost. One long link sways this mean but little."""
+    mean = 0.0
+    for u in nodes:
+        mean += roots[u]
+    mean /= len(nodes)
+    return mean * mean

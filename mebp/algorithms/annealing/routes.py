@@ -29,7 +29,7 @@ def shorten(network: Network, parent: Ints, routes: Routes, origins: Ints) -> No
     """Dijkstra's algorithm, from nodes whose length has just become 0."""
     n, neighbours = network.near.shape
     tree = linked_tree(network.costs, parent)
-    # The heap cannot lower a key, so it holds links: u's to its neighbours, and then to u itself.
+    # The heap cannot lower a key, so it holds links: u's to its neighbours, then its parent's to u.
     links = neighbours + 1
     heap = new_heap(n * links)
     begun = 0

@@ -2,6 +2,8 @@
 
 Its nodes sit in *slots*, and each picks one of its *levels*. Slot 0 stands for the source, and for
 all that hangs below it outside the window. A state is valid if slot 0 reaches all the others.
+
+Levels are masked with `& 63` where they index, which spares numba its test for a negative index.
 """
 
 from typing import Any
