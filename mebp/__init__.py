@@ -18,16 +18,20 @@ if TYPE_CHECKING:
     from mebp.problem.solution import Solution as Solution
     from mebp.recording import record as record
 else:
-    from mebp.algorithms.catalogue import BUILT_INS
     from mebp.lazy import export
+
+    def _built_ins() -> dict[str, object]:
+        from mebp.algorithms.catalogue import BUILT_INS
+
+        return {name: lambda each=each: each.function for name, each in BUILT_INS.items()}
 
     export(
         __name__,
+        _built_ins,
         Instance="problem.instance",
         Solution="problem.solution",
         from_networkx="problem.graphs",
         to_networkx="problem.graphs",
         read_network="files.read",
         record="recording",
-        **{name: lambda each=each: each.function for name, each in BUILT_INS.items()},
     )

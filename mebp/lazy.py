@@ -1,18 +1,23 @@
 """Public names that load on first use, so that no process pays for a library it never calls."""
 
-import pkgutil
 import sys
 from collections.abc import Callable
+from importlib import import_module
+
+#: For each name the submodule that holds it, or what makes it.
+Homes = dict[str, str | Callable[[], object]]
 
 
-def export(package: str, **homes: str | Callable[[], object]) -> None:
-    """Set a package's `__all__`, given the submodule that holds each name, or what makes it."""
+def export(package: str, more: Callable[[], Homes] = dict, **homes: str) -> None:
+    """Give a package these names and `more`, and an `__all__` of them."""
     namespace = vars(sys.modules[package])
 
     def load(name: str) -> object:
-        if (home := homes.get(name)) is None:
+        if name == "__all__":
+            return sorted({*homes, *more()})
+        if (home := homes.get(name) or more().get(name)) is None:
             raise AttributeError(f"module {package!r} has no attribute {name!r}")
-        value = home() if callable(home) else pkgutil.resolve_name(f"{package}.{home}:{name}")
+        value = home() if callable(home) else getattr(import_module(f"{package}.{home}"), name)
         return namespace.setdefault(name, value)
 
-    namespace.update(__all__=sorted(homes), __getattr__=load, __dir__=lambda: sorted(homes))
+    namespace.update(__getattr__=load, __dir__=lambda: load("__all__"))

@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-import mebp
+from mebp.algorithms.catalogue import BUILT_INS
 from tests.processes import Processes
 
 ROOT = Path(__file__).parents[1]
@@ -88,4 +88,4 @@ def test_they_are_offered_and_checked(python):
 
 def test_type_checkers_are_shown_every_built_in():
     shown = (ROOT / "mebp/algorithms/catalogue.py").read_text()
-    assert all(f"import {name} as {name}" in shown for name in mebp.BUILT_INS)
+    assert all(f"import {name} as {name}" in shown for name in BUILT_INS)

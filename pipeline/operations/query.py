@@ -31,8 +31,6 @@ def answer(folder: str | os.PathLike[str], sql: str) -> Iterator[duckdb.DuckDBPy
         with open_database(Folder.existing(folder)) as db:
             allow_query(db, sql)
             yield db.sql(sql)
-    except duckdb.InterruptException:
-        raise KeyboardInterrupt from None
     except duckdb.Error as error:
         tables = "\nThe tables are results, traces, metrics, trees, failures, planned and runs."
         hint = tables if "Table with name" in str(error) else ""

@@ -4,6 +4,7 @@ import ast
 import hashlib
 import re
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple, Self, cast
 
@@ -42,6 +43,14 @@ class Code:
     @property
     def has_included_files(self) -> bool:
         return any(not _EXTENSION.search(name) for name in self.files)
+
+    @cached_property
+    def names(self) -> set[str]:
+        """Those that it imports or looks up, as `bus` in `mebp.bus`."""
+        trees = (ast.parse(module.source) for module in self.modules.values())
+        nodes = [node for tree in trees for node in ast.walk(tree)]
+        imported = {node.name for node in nodes if isinstance(node, ast.alias)}
+        return imported | {node.attr for node in nodes if isinstance(node, ast.Attribute)}
 
     def is_generator(self, function: str, module: str | None = None, depth: int = 0) -> bool:
         """As far as the source shows, following imports."""

@@ -12,6 +12,7 @@ from typing import Any
 
 import cloudpickle
 
+from mebp.algorithms.catalogue import BUILT_INS
 from mebp.errors import InputError
 from pipeline.plan.code import ENTRY, Code, Module
 from pipeline.plan.gathering import gather, included, with_imports
@@ -20,6 +21,8 @@ _PICKLE = "function.pickle"
 _LOADER = """\
 import pathlib, pickle
 {name} = pickle.loads(pathlib.Path(__file__).with_name({file!r}).read_bytes())
+if False:  # only to show what it uses
+    pass
 """
 
 
@@ -34,8 +37,10 @@ def gather_function(function: Callable[..., Any], include: Iterable[str] = ()) -
         pickled = cloudpickle.dumps(function)
     except (pickle.PickleError, TypeError, ValueError, RecursionError) as error:
         raise InputError(f"{name} uses something that cannot be sent to workers: {error}") from None
+    words = {word for part in description for word in (part if type(part) is tuple else [part])}
+    used |= {f"mebp; mebp.{each}" for each in BUILT_INS if each in words}
     root, imports = Path.cwd(), "".join(f"    import {each}\n" for each in sorted(used) if each)
-    source = _LOADER.format(name=name, file=_PICKLE) + f"if False:\n    pass\n{imports}"
+    source = _LOADER.format(name=name, file=_PICKLE) + imports
     modules = {ENTRY: Module(source, name, is_package=False)}
     code = with_imports(ENTRY, modules, included(include, Path(), root), root, None)
     code = Code.of(ENTRY, code.modules, code.files, description)
@@ -55,7 +60,7 @@ def _describe(value: Any, modules: set[str], seen: dict[int, object]) -> Iterato
     elif isinstance(value, list | tuple | dict):
         yield from parts(*(value.items() if isinstance(value, dict) else value))
     elif isinstance(value, set | frozenset):
-        yield sorted(repr(list(_describe(each, modules, seen))) for each in value)
+        yield tuple(sorted(repr(list(_describe(each, modules, seen))) for each in value))
     elif isinstance(value, ModuleType):
         modules.add(value.__name__)
         yield value.__name__

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from mebp.algorithms.catalogue import BUILT_INS
 from mebp.arrays import Ints
 from mebp.errors import InputError
 from mebp.tables.columns import MEASURES
@@ -45,7 +46,10 @@ class Setup(NamedTuple):
 
     @property
     def built_ins(self) -> set[str]:
-        return {step.name for each in self.algorithms for step in each.steps if step.built_in}
+        """With those that users' code seems to call, which must not compile on its time."""
+        steps = [step for algorithm in self.algorithms for step in algorithm.steps]
+        named = {name for step in steps for name in (step.code.names if step.code else [step.name])}
+        return named & BUILT_INS.keys()
 
     def limit(self, algorithm: Algorithm) -> float:
         if algorithm.time_limit:

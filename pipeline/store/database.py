@@ -44,8 +44,13 @@ def connect() -> Iterator[DuckDBPyConnection]:
             # In a notebook without ipywidgets there is no bar, and DuckDB refuses even this.
             with suppress(duckdb.InvalidInputException):
                 db.execute("SET enable_progress_bar = false")
-            with on_signal(db.interrupt):
-                yield db
+            try:
+                with on_signal(db.interrupt):
+                    yield db
+            except (duckdb.InterruptException, RuntimeError) as error:
+                if isinstance(error, duckdb.Error) or str(error) == "Query interrupted":
+                    raise KeyboardInterrupt from None
+                raise
 
 
 @contextmanager

@@ -5,10 +5,12 @@ the supervisor is sent each better tree, and ends this process if it goes on.
 """
 
 import signal
+import traceback
 from collections.abc import Iterator
 from contextlib import suppress
 from math import inf
 from time import monotonic
+from types import FrameType
 from typing import Any
 
 import numpy as np
@@ -20,7 +22,7 @@ from pipeline.worker.watch import Watch
 #: Seeing that a tree is the last one again is charged if it takes less. Or else a loop that does
 #: nothing but yield would last many times its budget.
 _NEGLIGIBLE_SECONDS = 2e-5
-_AGAIN_SECONDS = 0.005
+_AGAIN_SECONDS = 0.002
 
 
 class _OutOfTime(BaseException):
@@ -87,11 +89,17 @@ class Follower:
         self._end = self._began + (self._budget or inf)
         self._watch.resume(paused_seconds, self._end)
 
-    def _interrupt(self, *_: object) -> None:
+    def _interrupt(self, _: int, frame: FrameType | None) -> None:
         left = self._end - monotonic()
         signal.setitimer(signal.ITIMER_REAL, left if 0 < left < inf else _AGAIN_SECONDS)
-        if left <= 0:
+        if left <= 0 and not _is_in_numba(frame):
             raise _OutOfTime
+
+
+def _is_in_numba(frame: FrameType | None) -> bool:
+    """Compiled code calls Python to build its results, and crashes if that raises."""
+    modules = (each.f_globals.get("__name__", "") for each, _ in traceback.walk_stack(frame))
+    return any(str(name).startswith(("numba.", "mebp.", "namedtuple_")) for name in modules)
 
 
 def _content(tree: Any) -> object:

@@ -175,7 +175,8 @@ class Supervisor:
                 with suppress(EOFError, OSError):
                     return child.pipe.recv()
             if child.pipe in ready or child.poll() is not None:
-                raise _ChildLost(child)
+                is_over = monotonic() >= child.watch.mark().end_of_budget
+                raise _ChildLost(child, "budget" if is_over else "crash")
             why = self._why_to_stop(child, mark, end)
             if why and child.watch.mark() == mark and not child.pipe.poll():
                 raise _ChildLost(child, why, mark)

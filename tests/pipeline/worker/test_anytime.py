@@ -1,6 +1,7 @@
 """Generators and programs: budgets, traces, metrics and stored trees."""
 
 from contextlib import chdir
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -199,3 +200,12 @@ def test_a_programs_input_reads_back_exactly(instance):
     assert lines[:-3] == ["nodes 2", f"source {instance.source}", *heading]
     assert [list(map(float, line.split())) for line in lines[-3:-1]] == values.tolist()
     assert lines[-1] == ("start -1 0" if instance.points is None else "start 1 -1")
+
+
+def test_a_budget_may_end_in_the_middle_of_a_call_to_numba(run):
+    Path("mine.py").write_text(
+        "import mebp\ndef f(instance, start):\n yield start\n"
+        " while True: mebp.bus(instance, start.parent)"
+    )
+    done = run({"algorithms": "mine.py:f(budget=0.05)", "instances": {"nodes": 9, "count": 10}})
+    assert (done.computed, done.failed) == (20, 0)

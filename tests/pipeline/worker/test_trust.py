@@ -134,7 +134,8 @@ def test_one_trials_leftovers_do_not_reach_the_next(run, state, use, keys):
 
 PLAIN = """
 import atexit, gzip, multiprocessing, os, subprocess
-log, packed = open(HOME + "/calls.log", "a"), gzip.open(HOME + "/calls.gz", "at")
+log = open(HOME + "/calls.log", "a")
+packed = gzip.open(f"{HOME}/{multiprocessing.current_process().name}.gz", "wt")
 atexit.register(print, "the end", file=log)
 
 def square(x):
@@ -157,7 +158,7 @@ def test_pools_files_and_atexit_work_as_in_a_script_and_no_process_is_left(run, 
     strays = list(filter(str.isdigit, strays))  # the pool's processes have an end too
     assert (len(strays), last) == (2, "the end")
     assert not any(psutil.pid_exists(int(pid)) for pid in strays)
-    assert gzip.decompress(Path("calls.gz").read_bytes()) == b"3\n3\n"
+    assert gzip.decompress(Path("MainProcess.gz").read_bytes()) == b"3\n3\n"
 
 
 MEMORY = """
