@@ -13,7 +13,7 @@ install: .venv/.installed  ## Set up .venv with the pinned versions
 # so there are more of pytest's workers than cores.
 test: .venv/.installed-dev
 	$(BIN)/python -m compileall -q mebp pipeline reports
-	$(BIN)/pytest -n 3 --dist worksteal
+	$(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder
 
 quick: .venv/.installed-dev  ## The tests that need no cluster and draw nothing
 	$(BIN)/pytest -q -n 2 --dist worksteal mebp tests/mebp tests/reports/analysis \

@@ -1,3 +1,5 @@
+import fcntl
+import gc
 import os
 import shutil
 import sys
@@ -11,6 +13,8 @@ from pipeline.cli import main
 from pipeline.worker.sandbox import fork_server
 from tests.processes import Processes
 
+gc.set_threshold(50_000)
+sys.modules["bokeh"] = None  # see without_bokeh/
 settings.register_profile("quick", max_examples=12, derandomize=True, deadline=None, database=None)
 settings.register_profile("thorough", max_examples=300, deadline=None)
 settings.load_profile("quick")
@@ -75,7 +79,20 @@ def processes(tmp_path):
 @pytest.fixture(scope="session")
 def paper(tmp_path_factory):
     """The folder of `mebp run paper --no-report`, with what that printed beside it."""
-    home = tmp_path_factory.mktemp("paper")
-    process = Processes(home).start("mebp", "run", "paper", "--no-report", "--workers", "2")
-    assert process.wait() == 0, process.output
+    home = tmp_path_factory.getbasetemp()
+    home = (home.parent if os.environ.get("PYTEST_XDIST_WORKER") else home) / "paper"
+    home.mkdir(exist_ok=True)
+    with (home / "lock").open("w") as lock:  # one of pytest's workers runs it for all
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not (home / "results").exists():
+            process = Processes(home).start("mebp", "run", "paper", "--no-report", "--workers", "2")
+            assert process.wait() == 0, process.output
     return home / "results/paper"
+
+
+def pytest_collection_modifyitems(items):
+    """The slow files go first, so that no worker is left with one at the end."""
+    slow = ("faults", "docs", "trust", "dispatch", "report", "remote", "compose", "notebook")
+    slow += ("install", "extending", "run", "anytime", "damage")
+    items.sort(key=lambda item: item.path.stem.removeprefix("test_") not in slow)
+    gc.freeze()

@@ -12,13 +12,15 @@ import psutil
 
 BIN = Path(sys.executable).parent
 ENVIRONMENT = {"PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}", "COLUMNS": "100"}
+ENVIRONMENT["PYTHONPATH"] = str(Path(__file__).with_name("without_bokeh"))
 # By the fixtures that start a fork server and a nanny.
 _SET_BY_TESTS = ("FORK_SERVER", "TRIM_THRESHOLD_", "HASHSEED", "_NUM_THREADS")
 
 
-def environment():
+def environment(shared=False):
+    """`shared` keeps the tests' fork server, which spares each sandbox loading the kernels."""
     ours = {name: value for name, value in os.environ.items() if not name.endswith(_SET_BY_TESTS)}
-    return ours | ENVIRONMENT
+    return (os.environ if shared else ours) | ENVIRONMENT
 
 
 def wait_for(condition, seconds=90):

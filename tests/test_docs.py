@@ -16,6 +16,7 @@ from pipeline.cli import app
 from pipeline.experiment.spec import Block, Experiment
 from pipeline.plan.plan import make_plan
 from reports import schema
+from tests.processes import environment
 
 ROOT = Path(__file__).parents[1]
 PAGES = {path.stem: path for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
@@ -28,7 +29,7 @@ def blocks_of(page):
 @pytest.mark.parametrize("page", list(filter(blocks_of, PAGES)))
 def test_a_pages_commands_and_snippets_run(page, paper, processes, tmp_path, monkeypatch, mebp):
     def start(*command):
-        process = processes.start(*command)
+        process = processes.start(*command, env=environment(shared=True))
         assert process.wait(300) == 0, f"{command}\n{process.output}"
 
     def shell(script):

@@ -15,11 +15,11 @@ MORE = [
 ]
 
 
-def test_it_runs_a_cells_function_and_shows_each_result(tmp_path):
+def test_it_runs_a_cells_function_and_shows_each_result(tmp_path, _fork_server):
     assert not find_spec("ipywidgets")
     notebook = nbformat.read(NOTEBOOK, as_version=4)
     notebook.cells += map(nbformat.v4.new_code_cell, MORE)
-    NotebookClient(notebook, timeout=200).execute(cwd=tmp_path, env=environment())
+    NotebookClient(notebook, timeout=200).execute(cwd=tmp_path, env=environment(shared=True))
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     solution, run, rows, report, status, replay = (o.data for o in outputs if "data" in o)
     assert "total power" in solution["text/html"] and "image/png" in replay

@@ -20,7 +20,6 @@ if TYPE_CHECKING:
     from pipeline.operations.estimate import Estimate
     from pipeline.operations.run import Run
 
-_RESUME = "The rows stored so far are kept. Run the same command again to finish the rest."
 _SLURM = ("jobs", "cores", "memory", "queue", "account", "walltime", "interface")
 
 
@@ -63,6 +62,10 @@ def run(
         raise InputError(f"--{next(iter(slurm))} goes with --cluster slurm.")
     if cluster is not None and cluster.lower() != "slurm":
         raise InputError(f"There is no cluster {cluster!r}.{suggest(cluster, ['slurm'])}")
+    if dry_run and redo:
+        raise InputError("--dry-run counts stored rows as done, so it does not go with --redo.")
+    again = "again, without --redo," if redo else "again"
+    resume = f"The rows stored so far are kept. Run the same command {again} to finish the rest."
     if dry_run:
         print(_estimate_text(pipeline.estimate(experiment, out)))
         return
@@ -82,16 +85,16 @@ def run(
                 report=report,
             )
     except KeyboardInterrupt:
-        print(f"Interrupted. {_RESUME}", file=sys.stderr)
+        print(f"Interrupted. {resume}", file=sys.stderr)
         raise typer.Exit(130) from None
     except (ClusterError, OSError) as error:
         if not isinstance(error, OSError) or is_machines_fault(error):
-            error.add_note(_RESUME)
+            error.add_note(resume)
         raise
-    _conclude(done)
+    _conclude(done, again)
 
 
-def _conclude(done: Run) -> None:
+def _conclude(done: Run, again: str) -> None:
     from rich.console import Console
 
     from pipeline.store.database import open_database
@@ -108,7 +111,7 @@ def _conclude(done: Run) -> None:
         print(f"Report:  {done.report}")
     if done.failed:
         lines = [f"{count(done.failed, 'row')} failed.", *failure_lines(failed)]
-        print(*lines, "Run the same command again to retry them.", sep="\n", file=sys.stderr)
+        print(*lines, f"Run the same command {again} to retry them.", sep="\n", file=sys.stderr)
         raise typer.Exit(1)
 
 

@@ -14,7 +14,7 @@ from mebp.files.network import Network
 from pipeline.cluster.workers import Workers
 from pipeline.plan.backlog import Backlog, task_seconds
 from pipeline.plan.work import Batch, Failure, Finished, Outcome, Task, Trial
-from pipeline.worker.tasks import work
+from pipeline.worker.tasks import MachineFault, work
 
 _TICK_SECONDS = 0.25
 #: An adaptive cluster asks for a worker for each five seconds of work that it sees.
@@ -108,6 +108,9 @@ class Dispatcher:
         except KilledWorker as error:
             why = f"The last was {error.last_worker.address}."
             yield from self._lose(task, why, losses=error.allowed_failures + 1)
+        except MachineFault as fault:
+            self._workers.rest(*fault.args)
+            self._backlog.put_back(task.batches, is_suspect=task.is_alone)
         except Exception as error:
             is_unfit = isinstance(error, ImportError | AttributeError | InputError)
             if is_unfit or task.is_alone:

@@ -86,6 +86,13 @@ class Workers:
         if not self._is_in_doubt:
             self.fit, self._is_in_doubt = set(), True
 
+    def rest(self, worker: str, trouble: str) -> None:
+        """Give it no work for a while. It fails tasks, though it would pass a check."""
+        if joining := self._joining.pop(worker, None):
+            joining.cancel()
+        self.fit.discard(worker)
+        self._exclude(worker, f"{trouble}.", 2 * max(self._patience, 30))
+
     def close(self) -> None:
         """End the sandboxes, so that users' files are complete, and leave nothing behind."""
         for future in self._joining.values():
@@ -130,10 +137,13 @@ class Workers:
             reason = f"it lacks this version of mebp ({error})."
         if self._connection.is_ours and not self.hosts:
             raise ClusterError(f"The worker {worker} cannot be used: {reason}")
+        # It may be upgraded and restarted between two rosters. Ask at most ten a second.
+        self._exclude(worker, reason, max(2, len(self._refused) / 10))
+
+    def _exclude(self, worker: str, reason: str, seconds: float) -> None:
         if self._refused.get(worker, ("", 0))[0] != reason:
             self._say(f"Not using the worker {worker}: {reason}")
-        # It may be upgraded and restarted between two rosters. Ask at most ten a second.
-        self._refused[worker] = reason, monotonic() + max(2, len(self._refused) / 10)
+        self._refused[worker] = reason, monotonic() + seconds
 
     def _wait_for_workers(self, more_are_coming: bool) -> None:
         waited = monotonic() - self._staffed

@@ -90,7 +90,8 @@ def _plain(value: Any, functions: dict[str, Callable[..., Any]]) -> Any:
             if functions.setdefault(own_name(name), value) is not value:
                 raise ValueError(f"two of them are called {name}.")
         except ValueError as error:
-            raise InputError(f"A function's rows carry its name, but {error}") from None
+            hint = "Define it with def, and give any settings as parameters."
+            raise InputError(f"A function's rows carry its name, but {error} {hint}") from None
         return name
     if isinstance(value, os.PathLike):
         return os.fspath(value)

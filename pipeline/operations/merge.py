@@ -57,10 +57,10 @@ _NEW_FAILURES = """
     EXCEPT SELECT * EXCLUDE origin FROM failure_log WHERE origin = 0
 """
 _PLANNED = """
-    SELECT * EXCLUDE origin FROM planned
-    QUALIFY 1 = row_number() OVER (
-        PARTITION BY series_id, algorithm ORDER BY instances * repeats DESC, origin
-    )
+    SELECT * EXCLUDE origin
+        REPLACE (max(instances) OVER same AS instances, max(repeats) OVER same AS repeats)
+    FROM planned WINDOW same AS (PARTITION BY series_id, algorithm)
+    QUALIFY 1 = row_number() OVER (PARTITION BY series_id, algorithm ORDER BY origin)
     ORDER BY ALL
 """
 _RUNS = """

@@ -71,7 +71,7 @@ def run(
     The work goes to local `workers`, to a `scheduler`'s address or file, to your own `client`, or
     to a `Slurm` cluster. `wait` is how many seconds to go on without any worker. `recompute`
     sets aside rows of algorithms that have since changed, which are otherwise refused. Given
-    algorithms' names or files, it also does so with theirs, changed or not.
+    algorithms' names or files, it also does so with theirs, changed or not, at each call.
 
     Bad input raises ValueError, and a cluster that cannot go on raises `ClusterError`. However
     it ends, the rows so far are stored, and the same call finishes the job.
@@ -146,7 +146,7 @@ def _choose(
 def _clear_the_way(
     folder: Folder, plan: Plan, recompute: bool | str | Iterable[str], terminal: Progress
 ) -> Inventory:
-    named = [recompute] if isinstance(recompute, str) else recompute
+    named = [recompute] if isinstance(recompute, str) or callable(recompute) else recompute
     named = [getattr(n, "__name__", n) for n in named] if isinstance(named, Iterable) else []
     known = [algorithm.name for algorithm in plan.algorithms]
     for name in (name for name in named if not any(is_named(each, [name]) for each in known)):

@@ -65,20 +65,6 @@ class Code:
                     return self.is_generator(alias.name, home, depth + 1)
         return False
 
-    def unlisted_files(self) -> list[str]:
-        """Those beside a module that it names in quotes, and that do not count."""
-        listed = {Path(name).name for name in self.files}
-        return [
-            node.value
-            for module in self.modules.values()
-            for node in ast.walk(ast.parse(module.source))
-            if isinstance(node, ast.Constant)
-            and isinstance(node.value, str)
-            and re.fullmatch(r"[\w./-]{1,200}\.(?!log$)\w+", node.value)
-            and Path(node.value).name not in listed
-            and (Path(module.path).parent / node.value).is_file()
-        ]
-
     def require(self, function: str) -> None:
         """Refuse a name that the entry module plainly does not define."""
         module = self.modules[self.entry]

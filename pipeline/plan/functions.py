@@ -1,11 +1,12 @@
 """Functions given as they are, such as a notebook's, which have no file to be sent or hashed."""
 
 import dis
-import inspect
 import pickle
 import sys
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
@@ -15,9 +16,12 @@ import cloudpickle
 from mebp.algorithms.catalogue import BUILT_INS
 from mebp.errors import InputError
 from pipeline.plan.code import ENTRY, Code, Module
-from pipeline.plan.gathering import gather, included, with_imports
+from pipeline.plan.gathering import OURS, gather, included, with_imports
 
 _PICKLE = "function.pickle"
+# What Python notes in a class, and which says nothing of what that does.
+_BOOKKEEPING = {"__slotnames__", "__firstlineno__", "__doc__", "__annotations__", "_abc_impl"}
+_BOOKKEEPING |= {"__dataclass_fields__", "__dataclass_params__", "__orig_bases__"}
 _LOADER = """\
 import pathlib, pickle
 {name} = pickle.loads(pathlib.Path(__file__).with_name({file!r}).read_bytes())
@@ -28,15 +32,22 @@ if False:  # only to show what it uses
 
 def gather_function(function: Callable[..., Any], include: Iterable[str] = ()) -> Code:
     """The function by value, with the modules from the working folder that it uses."""
-    name, module = function.__name__, sys.modules.get(function.__module__)
-    if function.__module__ != "__main__" and getattr(module, name, None) is function:
-        return gather(function.__module__, Path(), include)
+    name = function.__name__
+    if home := _home(function):
+        return gather(home, Path(), include)
     used: set[str] = set()
     try:
         description = list(_describe(function, used, {}))
-        pickled = cloudpickle.dumps(function)
+        with ExitStack() as stack:
+            for module in filter(_is_local, list(sys.modules.values())):
+                cloudpickle.register_pickle_by_value(module)
+                stack.callback(cloudpickle.unregister_pickle_by_value, module)
+            pickled = cloudpickle.dumps(function)
     except (pickle.PickleError, TypeError, ValueError, RecursionError) as error:
-        raise InputError(f"{name} uses something that cannot be sent to workers: {error}") from None
+        raise InputError(
+            f"{name} uses something that cannot be sent to workers: {error}. "
+            f"Save it in a file, and name it as mine.py:{name}."
+        ) from None
     words = {word for part in description for word in (part if type(part) is tuple else [part])}
     used |= {f"mebp; mebp.{each}" for each in BUILT_INS if each in words}
     root, imports = Path.cwd(), "".join(f"    import {each}\n" for each in sorted(used) if each)
@@ -55,13 +66,15 @@ def _describe(value: Any, modules: set[str], seen: dict[int, object]) -> Iterato
         for each in values:
             yield from _describe(each, modules, seen)
 
-    if isinstance(value, bool | int | float | str | bytes | None):
+    if type(value) in (bool, float, str, bytes, type(None)):
         yield value
-    elif isinstance(value, list | tuple | dict):
+    elif type(value) is int:
+        yield (hex(value),)
+    elif type(value) in (list, tuple, dict):
         yield from parts(*(value.items() if isinstance(value, dict) else value))
     elif isinstance(value, set | frozenset):
         yield tuple(sorted(repr(list(_describe(each, modules, seen))) for each in value))
-    elif isinstance(value, ModuleType):
+    elif isinstance(value, ModuleType) and not _is_local(value):
         modules.add(value.__name__)
         yield value.__name__
     elif isinstance(value, CodeType):
@@ -79,17 +92,20 @@ def _describe(value: Any, modules: set[str], seen: dict[int, object]) -> Iterato
 
 
 def _content(value: Any) -> list[object]:
+    if isinstance(value, ModuleType):
+        return [{name: each for name, each in vars(value).items() if name[:2] != "__"}]
     if isinstance(value, FunctionType):
-        names = _operands(value.__code__, "LOAD_GLOBAL")
+        names = _operands(value.__code__, "LOAD_GLOBAL", "LOAD_NAME")
         used = {name: value.__globals__[name] for name in names if name in value.__globals__}
         cells = [cell.cell_contents for cell in value.__closure__ or ()]
-        return [value.__code__, value.__defaults__, value.__kwdefaults__, cells, used]
+        return [value.__code__, value.__defaults__, value.__kwdefaults__, vars(value), cells, used]
     if isinstance(value, type):
-        members = inspect.getmembers_static(value, lambda each: not inspect.isbuiltin(each))
-        own = [(k, v) for k, v in members if k in vars(value) and (k[0] != "_" or callable(v))]
+        own = [(k, v) for k, v in vars(value).items() if k not in _BOOKKEEPING]
         return [value.__name__, value.__bases__, own]
     if isinstance(value, property):
         return [value.fget, value.fset]
+    if isinstance(value, cached_property):
+        return [value.func]
     if hasattr(value, "__wrapped__"):  # as numba's functions are
         return [value.__wrapped__, sorted(getattr(value, "targetoptions", {}).items(), key=str)]
     try:
@@ -101,12 +117,22 @@ def _content(value: Any) -> list[object]:
 def _home(value: Any) -> str | None:
     """The module from which a function or class can be imported."""
     home, name = getattr(value, "__module__", None), getattr(value, "__qualname__", "")
-    is_there = getattr(sys.modules.get(str(home)), name, None) is value
+    module = sys.modules.get(str(home))
+    is_there = getattr(module, name, None) is value and not _is_local(module)
     return home if is_there and home != "__main__" else None
 
 
-def _operands(code: CodeType, operation: str) -> Iterator[str]:
-    yield from (step.argval for step in dis.get_instructions(code) if step.opname == operation)
+def _is_local(module: object) -> bool:
+    """Was it imported from the working folder? The session may have changed it, or the file."""
+    own = getattr(module, "__dict__", {})
+    name, file = str(own.get("__name__")), str(own.get("__file__"))
+    top = name.partition(".")[0]
+    is_here = file.startswith((f"{(place := Path.cwd() / top)}.py", f"{place}/"))
+    return is_here and file.endswith(".py") and top not in OURS and sys.modules.get(name) is module
+
+
+def _operands(code: CodeType, *operations: str) -> Iterator[str]:
+    yield from (step.argval for step in dis.get_instructions(code) if step.opname in operations)
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
-            yield from _operands(constant, operation)
+            yield from _operands(constant, *operations)

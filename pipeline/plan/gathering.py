@@ -11,7 +11,7 @@ from pathlib import Path
 from mebp.errors import InputError, suggest
 from pipeline.plan.code import ENTRY, Code, Module, imported_from
 
-_OURS = {"mebp", "pipeline", "reports"}
+OURS = {"mebp", "pipeline", "reports"}
 _MOST_BYTES = 2**28
 
 
@@ -42,7 +42,7 @@ def with_imports(
     entry: str, modules: dict[str, Module], files: dict[str, bytes], root: Path, only: str | None
 ) -> Code:
     """Add all under `root` that these modules import, or `only` that of one package."""
-    never = _OURS if root == Path(__file__).parents[2] else {"mebp"}
+    never = OURS if root == Path(__file__).parents[2] else {"mebp"}
     pending = list(modules)
     while pending:
         name = pending.pop()
@@ -97,7 +97,7 @@ def _root_of(package: str, home: Path) -> Path:
     if package.isidentifier() and package != "mebp":
         if (home / f"{package}.py").is_file() or any((home / package).rglob("*.py")):
             return home.resolve()
-        spec = None if package in {*_OURS, *sys.stdlib_module_names} else find_spec(package)
+        spec = None if package in {*OURS, *sys.stdlib_module_names} else find_spec(package)
         if spec and (place := next(iter(spec.submodule_search_locations or []), spec.origin)):
             return Path(place).parent
     raise InputError(

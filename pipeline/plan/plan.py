@@ -52,11 +52,9 @@ class Plan:
         steps = {step.place: step for each in self.algorithms for step in each.steps}
         for place, step in steps.items():
             if step.code and step.program and not step.code.files:
-                yield f"No file of {place} is beside the experiment, so a rebuild goes unnoticed."
-            elif step.code and (unlisted := step.code.unlisted_files()):
                 yield (
-                    f"{place} names {unlisted[0]}, which is neither sent to workers nor part of "
-                    "its version. If it is an input, list it under [include]."
+                    f"The command of {place} names no file beside the experiment, so none is sent "
+                    "to workers or watched for changes. List any under [include]."
                 )
 
     @property

@@ -50,6 +50,8 @@ def gather_program(
     for word in command:
         if "\0" in word:
             raise InputError(f"{word!r} holds a null character, which no command can.")
+        option = match[0] if words and (match := re.match(r"-[\w.-]+=", word)) else ""
+        word = word.removeprefix(option)
         path = Path(os.path.normpath(root / word))
         is_beside = path.is_relative_to(root) or not Path(word).is_absolute()
         if is_beside and os.path.isfile(path) and not _is_installed(path):  # noqa: PTH113
@@ -61,7 +63,7 @@ def gather_program(
             word = str(path)
         elif not words and (("/" in word and word[0] != "/") or not shutil.which(word)):
             raise InputError(f"There is no executable {word!r}, in {root} or on the PATH.")
-        words.append(word)
+        words.append(option + word)
     program = Program(tuple(words), is_search)
     return program, Code.of("", {}, files, *program)
 

@@ -154,7 +154,7 @@ class Folder:
     def _discard(self, made: list[Path]) -> None:
         """A run that never began leaves nothing behind."""
         with suppress(OSError):
-            for place in (self.networks, self.plugins):
+            for place in (self.networks, self.plugins, self.results, self.failures):
                 shutil.rmtree(place, ignore_errors=True)
             for file in (self.plan, self.manifest, self._lock):
                 file.unlink(missing_ok=True)

@@ -14,6 +14,7 @@ from types import FrameType
 from typing import Any
 
 import numpy as np
+from numba.core import event
 
 from mebp import Instance, Solution
 from pipeline.worker.found import Found, Incumbent, no_tree
@@ -23,23 +24,27 @@ from pipeline.worker.watch import Watch
 #: nothing but yield would last many times its budget.
 _NEGLIGIBLE_SECONDS = 2e-5
 _AGAIN_SECONDS = 0.002
+_NOT_INTERRUPTED = ("numba.", "mebp.", "namedtuple_", __name__)
 
 
 class _OutOfTime(BaseException):
     """No `Exception`, so that an algorithm's own handlers let it pass."""
 
 
-class Follower:
+class Follower(event.Listener):  # type: ignore[misc]
+    """The clock stands still while a tree is checked, and while numba compiles."""
+
     def __init__(
         self, instance: Instance, watch: Watch, budget: float | None, began: float
     ) -> None:
         self._best, self._watch, self._budget = Incumbent(instance), watch, budget
         self._began, self._end = began, inf
+        self._pauses: list[float] = []
 
     def follow(self, trees: Iterator[Any]) -> Found:
         previous = signal.signal(signal.SIGALRM, self._interrupt) if self._budget else None
         try:
-            with suppress(_OutOfTime):
+            with event.install_listener("numba:compiler_lock", self):
                 self._take_all(trees)
         finally:
             seconds, self._end = monotonic() - self._began, inf
@@ -63,7 +68,7 @@ class Follower:
         last = None
         while True:
             try:
-                tree, is_over = next(trees), False
+                tree, is_over = _next(trees), False
             except StopIteration as stop:
                 tree, is_over = stop.value, True
             except BaseException:
@@ -74,15 +79,31 @@ class Follower:
                 return
             content = _content(tree)
             if content != last:
-                last, self._end = content, inf
-                self._watch.pause()
+                last = content
+                self._pause(now)
                 if self._best.offer(tree, now - self._began) and self._budget:
                     self._watch.send(self._found(self._budget))
-                self._resume(monotonic() - now)
+                self._go_on()
             elif (spent := monotonic() - now) > _NEGLIGIBLE_SECONDS:
                 self._resume(spent)
             if is_over:
                 return
+
+    def on_start(self, _: object) -> None:
+        self._pause(monotonic())
+
+    def on_end(self, _: object) -> None:
+        self._go_on()
+
+    def _pause(self, since: float) -> None:
+        self._pauses.append(since)
+        self._end = inf
+        self._watch.pause()
+
+    def _go_on(self) -> None:
+        since = self._pauses.pop()
+        if not self._pauses:
+            self._resume(monotonic() - since)
 
     def _resume(self, paused_seconds: float) -> None:
         self._began += paused_seconds
@@ -92,14 +113,22 @@ class Follower:
     def _interrupt(self, _: int, frame: FrameType | None) -> None:
         left = self._end - monotonic()
         signal.setitimer(signal.ITIMER_REAL, left if 0 < left < inf else _AGAIN_SECONDS)
-        if left <= 0 and not _is_in_numba(frame):
+        if left <= 0 and _may_interrupt(frame):
             raise _OutOfTime
 
 
-def _is_in_numba(frame: FrameType | None) -> bool:
-    """Compiled code calls Python to build its results, and crashes if that raises."""
-    modules = (each.f_globals.get("__name__", "") for each, _ in traceback.walk_stack(frame))
-    return any(str(name).startswith(("numba.", "mebp.", "namedtuple_")) for name in modules)
+def _next(trees: Iterator[Any]) -> Any:
+    return next(trees)
+
+
+def _may_interrupt(frame: FrameType | None) -> bool:
+    """Only within the generator, and not where numba calls Python: it crashes if that raises."""
+    for each, _ in traceback.walk_stack(frame):
+        if each.f_code is _next.__code__:
+            return True
+        if str(each.f_globals.get("__name__")).startswith(_NOT_INTERRUPTED):
+            return False
+    return False
 
 
 def _content(tree: Any) -> object:

@@ -6,7 +6,7 @@ So numba caches each version apart, and processes that the code starts can impor
 import re
 import sys
 import traceback
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from contextlib import contextmanager
 from importlib.abc import MetaPathFinder
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
@@ -15,14 +15,18 @@ from pathlib import Path
 from types import ModuleType
 
 from pipeline.plan.code import ENTRY, Code
+from pipeline.worker.leftovers import state_of
 
 
 class _Loader(SourceFileLoader):
     original: str | None = None
+    state: dict[tuple[str, str], object]
+    own: Container[str]
 
     def exec_module(self, module: ModuleType) -> None:
         module.__file__ = self.original or self.path
         super().exec_module(module)
+        self.state |= state_of({self.name: module}, self.own)
 
 
 class Importer(MetaPathFinder):
@@ -40,6 +44,7 @@ class Importer(MetaPathFinder):
         self._names = [*self._sources, *(name.replace("/", ".") for name in compiled)]
         self._path = [str(self.folder), *sys.path]
         self.loaded: dict[str, ModuleType] = {}
+        self._state: dict[tuple[str, str], object] = {}
 
     def write(self) -> None:
         """numba goes by a file's time, so those that an earlier child wrote stay as they are."""
@@ -61,6 +66,7 @@ class Importer(MetaPathFinder):
                 self._refuse_unsent(name)
             return None
         loader, original = _Loader(name, str(self._paths[name])), Path(self._sources[name].path)
+        loader.state, loader.own = self._state, self._sources
         # Code that lists no files may count on finding some beside its original.
         if original.is_absolute() and original.exists() and not self._code.has_included_files:
             loader.original = str(original)
@@ -79,6 +85,14 @@ class Importer(MetaPathFinder):
             sys.meta_path.remove(self)
             self.loaded = self._withdraw()
             sys.modules.update(hidden)
+
+    def note_state(self) -> None:
+        """From now on a change counts. For a module imported later, it counts from the import."""
+        self._state |= state_of(self.loaded, self._sources)
+
+    def changed_variables(self) -> list[str]:
+        before, now = self._state, state_of(self.loaded, self._sources)
+        return [key[1] for key in {*before, *now} if before.get(key) != now.get(key)]
 
     def original_of(self, frame: traceback.FrameSummary) -> str | None:
         """The user's own path for the file of a frame, if it is one of these."""

@@ -15,7 +15,7 @@ from mebp import Instance, Solution
 from mebp.errors import InputError
 from pipeline.plan.steps import Step
 from pipeline.worker.anytime import Follower
-from pipeline.worker.found import Found, checked_tree
+from pipeline.worker.found import Found, TrialFailed, checked_tree
 from pipeline.worker.importer import Importer
 from pipeline.worker.seeding import seed_globals
 from pipeline.worker.watch import Watch
@@ -38,12 +38,15 @@ class Plugin:
             raise InputError(f"{step.name} does not load: {problem}") from None
         budget = self._keywords.get("budget")
         self._budget = budget if type(budget) in (int, float) else None
+        self._lacks_budget = ""
+        if needs_budget and budget is None:
+            self._lacks_budget = (
+                f"{step.name} gives a generator, which its source does not show. Let it yield, or "
+                f"give it the budget by name, as in {step.name}(budget=2)."
+            )
         if inspect.isgeneratorfunction(inspect.unwrap(self._function)):
-            if needs_budget and budget is None:
-                raise InputError(
-                    f"{step.name} is a generator, which its source does not show. "
-                    f"Give it the budget by name, as in {step.name}(budget=2)."
-                )
+            if self._lacks_budget:
+                raise InputError(self._lacks_budget)
             if "budget" not in signature.parameters:
                 self._keywords.pop("budget", None)
         self._takes_rng = "rng" in signature.parameters and "rng" not in self._keywords
@@ -69,6 +72,8 @@ class Plugin:
             returned = self._function(copy, *starts, **self._keywords, **rng)
             seconds = monotonic() - began
             if isinstance(returned, Iterator):
+                if self._lacks_budget:
+                    raise TrialFailed("error", self._lacks_budget)
                 return Follower(instance, watch, self._budget, began).follow(returned)
         return Found(checked_tree(instance, returned), seconds)
 

@@ -22,7 +22,7 @@ from pipeline.worker.processes import adopt_orphans, end_descendants, family_byt
 from pipeline.worker.watch import Watch
 
 _LINE = re.compile(rb"\n[ \t]*(tree|metric)(?:[ \t]([^\n]*))?\r?(?=\n)")
-_MOST_IGNORED_BYTES = 2**30
+_MOST_IGNORED_BYTES = 2**28
 _TAIL_BYTES = 600
 _TICK_SECONDS = 0.05
 
@@ -163,7 +163,7 @@ class ProgramRun:
     def _ignore(self, size: int) -> None:
         self._ignored += size
         if self._ignored > _MOST_IGNORED_BYTES:
-            raise TrialFailed("error", "It printed over 1 GiB that is neither tree nor metric.")
+            raise TrialFailed("error", "It printed over 256 MiB that is neither tree nor metric.")
 
 
 def _parents(words: bytes) -> np.ndarray:

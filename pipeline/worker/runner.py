@@ -123,6 +123,11 @@ class Runner:
     def _look_for_leftovers(self, outcome: Outcome) -> None:
         variable, resident = self.users.changed_variable(), self._meter.now()
         self._settled_bytes = self._settled_bytes or resident
+        outcome.notes.update(
+            f"An algorithm reads {path}, which is neither sent to workers nor part of its version. "
+            "List it under [include], and open it from Path(__file__).parent."
+            for path in sorted(self.users.unlisted)[:3]
+        )
         if self._setup.isolate is not None:
             self.is_spent |= self._setup.isolate
         elif variable:

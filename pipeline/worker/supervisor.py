@@ -102,6 +102,7 @@ class Supervisor:
 
     def _run(self, job: Job) -> Iterator[Outcome]:
         codes, forgiven = self._setup.algorithms[job.batch.algorithms[0]].codes, set()
+        replicates = job.batch.replicates
         while True:
             child, stage = self._child_for(codes), Stage(0, None)
             try:
@@ -130,7 +131,8 @@ class Supervisor:
                 return
             if message:
                 self._retire(codes)
-            if not (message and job.batch.replicates) or monotonic() > job.until:
+            has_begun = job.batch.replicates != replicates
+            if not (message and job.batch.replicates) or (has_begun and monotonic() > job.until):
                 return
 
     def _end_of(self, lost: _ChildLost, child: Child, stage: Stage) -> Failure | Stage:

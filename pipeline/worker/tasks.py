@@ -38,6 +38,10 @@ class OtherVersion(InputError):
     """This worker's code or libraries are not the client's."""
 
 
+class MachineFault(RuntimeError):
+    """A worker's address and its trouble, such as a full disk. No task is to blame."""
+
+
 async def join(terms: Terms, dask_worker: Any) -> str:
     """Get ready for a run and return this host's name, or raise `InputError` if unfit for it."""
     await asyncio.to_thread(_run_of(terms, dask_worker).join)
@@ -54,7 +58,10 @@ def work(terms: Terms, task: Task, may_encode: bool) -> tuple[str, str, bytes]:
         return key not in worker.state.tasks or worker.state.tasks[key].state == "cancelled"
 
     run = _run_of(terms, worker)
-    outcome = run.work(task, is_cancelled)
+    try:
+        outcome = run.work(task, is_cancelled)
+    except OSError as error:
+        raise MachineFault(worker.address, str(error)) from None
     if may_encode and outcome.rows >= _FILE_ROWS and not outcome.details:
         from pipeline.store.rows import encode  # only large clusters pay for importing Arrow
 
@@ -79,9 +86,9 @@ class _Run:
 
     def join(self) -> None:
         self._require_same_version()
-        if not self._busy:
-            with self._sandbox(self._is_over):
-                pass
+        with self._lock:
+            if not self._busy:
+                self._idle.append(self._take(self._is_over))
 
     def work(self, task: Task, is_cancelled: Callable[[], bool]) -> Outcome:
         def is_abandoned() -> bool:
@@ -103,9 +110,7 @@ class _Run:
     @contextmanager
     def _sandbox(self, is_abandoned: Callable[[], bool]) -> Iterator[Sandbox]:
         with self._lock:
-            while self._idle and self._idle[-1].has_ended:
-                self._idle.pop().close()
-            sandbox = self._idle.pop() if self._idle else self._new_sandbox(is_abandoned)
+            sandbox = self._take(is_abandoned)
             self._busy += 1
         try:
             yield sandbox
@@ -116,7 +121,11 @@ class _Run:
             if self._is_closed:
                 self.close()
 
-    def _new_sandbox(self, is_abandoned: Callable[[], bool]) -> Sandbox:
+    def _take(self, is_abandoned: Callable[[], bool]) -> Sandbox:
+        while self._idle:
+            if not (sandbox := self._idle.pop()).has_ended:
+                return sandbox
+            sandbox.close()
         self._require_same_version()  # as it reads its code from the disk
         self.setup = pickle.loads(self._fetch(self.terms.run_id).read_bytes())
         sandbox = Sandbox(self.setup, self._inputs)

@@ -1,10 +1,12 @@
 """The users' functions and programs that one child process runs."""
 
+import os
+import re
 import shutil
 import sys
 from pathlib import Path
 from time import monotonic
-from types import ModuleType
+from typing import Any
 
 from mebp import Instance, Solution, recording
 from mebp.errors import InputError
@@ -13,19 +15,22 @@ from pipeline.plan.steps import Algorithm, Step
 from pipeline.plan.work import Setup
 from pipeline.worker.found import Found
 from pipeline.worker.importer import Importer
-from pipeline.worker.leftovers import state_of
 from pipeline.worker.plugin import Plugin
 from pipeline.worker.program import ProgramRun, instance_text
 from pipeline.worker.seeding import seed_of
 from pipeline.worker.watch import Watch
+
+_NO_INPUT = re.compile(r"\.(py|pyc|nbi|nbc)$|/\.|-packages/")
 
 
 class UsersCode:
     def __init__(self, setup: Setup, folder: Path, watch: Watch) -> None:
         self._setup, self._folder, self._watch = setup, folder, watch
         self._plugins: dict[str, Plugin] = {}
-        self._states: list[tuple[dict[str, ModuleType], dict[tuple[str, str], object]]] = []
         self.importers: dict[Code, Importer] = {}
+        self.unlisted: set[str] = set()
+        """The files beside the originals that were read, and do not count towards a version."""
+        self._homes: tuple[str, ...] = ()
 
     def load(self, algorithm: Algorithm) -> None:
         """Write and import all that it needs, so that none of that is timed."""
@@ -35,6 +40,7 @@ class UsersCode:
             if step.code not in self.importers:
                 self.importers[step.code] = Importer(step.code, self._folder)
                 self.importers[step.code].write()
+                self._watch_reading(step.code)
             importer = self.importers[step.code]
             if step.program:
                 word = step.program.command[0]
@@ -47,7 +53,8 @@ class UsersCode:
                     f"In {algorithm.name!r}, {step} builds a tree, so it must come first."
                 )
         recording.listeners[:] = [self._watch.record]
-        self._states = [(each.loaded, state_of(each.loaded)) for each in self.importers.values()]
+        for importer in self.importers.values():
+            importer.note_state()
 
     def run(
         self, step: Step, instance: Instance, start: Solution, key: bytes, limit: float
@@ -65,12 +72,25 @@ class UsersCode:
         self._watch.resume(monotonic() - began - found.seconds)
         return found
 
+    def _watch_reading(self, code: Code) -> None:
+        if code.modules and not self._homes:
+            sys.addaudithook(self._audit)
+        paths = (Path(module.path).absolute() for module in code.modules.values())
+        self._homes += tuple({f"{path.parent}{os.sep}" for path in paths})
+
+    def _audit(self, event: str, details: tuple[Any, ...]) -> None:
+        is_read = event == "open" and not details[2] & (os.O_WRONLY | os.O_RDWR)
+        if is_read or event in ("ctypes.dlopen", "import"):
+            name = details[event == "import"]
+            path = os.path.abspath(name) if isinstance(name, str | os.PathLike) else ""  # noqa: PTH100
+            is_ours = path.startswith((sys.prefix, sys.base_prefix, str(self._folder), "/proc"))
+            if path.startswith(self._homes) and not (is_ours or _NO_INPUT.search(path)):
+                self.unlisted.update(filter(os.path.isfile, [path]))
+
     def changed_variable(self) -> str | None:
         """A global of the user's that is no longer as it was after the import."""
-        for modules, before in self._states:
-            if (now := state_of(modules)) != before:
-                return min(key[1] for key in {*before, *now} if before.get(key) != now.get(key))
-        return None
+        changed = (name for each in self.importers.values() for name in each.changed_variables())
+        return min(changed, default=None)
 
     def expose_modules(self) -> None:
         """For the exit, at which Python closes their files."""

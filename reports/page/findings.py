@@ -80,8 +80,7 @@ def _ranking(study: Study) -> Iterator[str]:
     largest = max(study.rankings, key=lambda each: each.nodes or 0)
     front = [(each, each.gap) for each in study.rankings[largest] if each.on_front and each.gap]
     clauses = [
-        f"{study.name(each.algorithm)} ({gap.mean:.2f}% in "
-        f"{number(float(f'{1000 * each.seconds:.3g}'))} ms)"
+        f"{study.name(each.algorithm)} ({gap.mean:.2f}% in {number(1000 * each.seconds)} ms)"
         for each, gap in front
     ]
     if len(clauses) > _NAMED + 1:

@@ -82,7 +82,7 @@ def workers_of(client):
 
 
 def test_a_killed_worker_changes_no_row(study, processes):
-    client = study.start(processes)
+    client = study.start(processes, env={"PYTHONPATH": ""})  # with bokeh
     study.wait_at_the_gate()
     listening = [
         each.laddr.ip
@@ -127,10 +127,10 @@ def test_sigkill_at_random_moments_loses_little_and_leaves_no_process(
         """In the middle of a write, if one can be caught."""
         deadline = time.monotonic() + 12
         while time.monotonic() < deadline and not list(study.out.glob("results/.*")):
-            pass
+            time.sleep(0.0005)
 
     chance = random.Random(1)
-    for moment in (a_random_moment, a_write, study.wait_for_rows):
+    for moment in (a_write, a_random_moment, study.wait_for_rows):
         client = study.start(processes, "--workers", "1")
         moment()
         if moment == study.wait_for_rows:

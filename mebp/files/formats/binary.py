@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from mebp.errors import InputError
+from mebp.files.headings import id_rank
 from mebp.files.limits import check_cells, check_nodes
 from mebp.files.options import ReadOptions
 from mebp.files.table import Matrix, Table, shorten
@@ -59,6 +60,11 @@ def read_parquet(data: bytes, options: ReadOptions) -> Table:
         frame = file.read()
         # pandas stores its index last, but as ids or a matrix's labels it belongs first.
         index = (frame.schema.pandas_metadata or {}).get("index_columns", [])
+        for kept in (each for each in index if isinstance(each, dict)):  # a range has no column
+            ids = range(kept["start"], kept["stop"], kept["step"])
+            has_ids = any(id_rank(name) is not None for name in frame.column_names)
+            if ids != range(len(frame)) and len(ids) == len(frame) and not has_ids:
+                frame = frame.add_column(0, "id", pa.array(ids))
         names = frame.column_names
         order = sorted(range(len(names)), key=lambda column: names[column] not in index)
         cells = [""] * (frame.num_rows * len(order))
@@ -67,7 +73,7 @@ def read_parquet(data: bytes, options: ReadOptions) -> Table:
                 cells[place :: len(order)] = _as_text(values)
     except InputError:
         raise
-    except (pa.ArrowException, OSError, ValueError) as error:
+    except (pa.ArrowException, OSError, ValueError, LookupError, TypeError) as error:
         raise InputError(f"the Parquet file is damaged: {shorten(str(error), 100)}") from None
     header = tuple(names[column].replace("__index_level_0__", "id") for column in order)
     return Table(cells, len(order), range(1, frame.num_rows + 1), "row", header)

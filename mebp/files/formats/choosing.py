@@ -2,6 +2,9 @@
 
 import shlex
 from collections.abc import Callable, Mapping
+from dataclasses import replace
+from numbers import Real
+from typing import cast
 
 from mebp.errors import InputError, suggest
 from mebp.files.cells import is_number
@@ -47,3 +50,15 @@ def _may_be_network(found: Table | Matrix | None) -> bool:
         return names_positions(header) or names_cost(header)
     numbers = sum(map(is_number, found.cells[:1000]))
     return found.rows > 1 and numbers > min(found.rows, 1000 // max(found.width, 1))
+
+
+def warn_of_settings(found: Table | Matrix, document: object) -> Table | Matrix:
+    """A `source` or `alpha` beside the table may mean anything, so the user must give ours."""
+    warnings = []
+    for name in ("source", "alpha") if isinstance(document, dict) else ():
+        value = cast(dict[str, object], document).get(name)
+        if isinstance(value, str | Real) and (
+            is_number(text := str(value)) or (isinstance(found, Table) and text in found.cells)
+        ):
+            warnings.append(f"its {name} {shorten(text)} is not used; give it with --{name}")
+    return replace(found, warnings=(*found.warnings, *warnings))

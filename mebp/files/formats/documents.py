@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from mebp.errors import InputError
-from mebp.files.formats.choosing import choose
+from mebp.files.formats.choosing import choose, warn_of_settings
 from mebp.files.formats.geojson import geojson_table, is_geojson
 from mebp.files.formats.graph import Link, graph_table
 from mebp.files.formats.records import LONGEST_KEY, flat, from_records, from_rows, is_row
@@ -28,7 +28,7 @@ def read_document(document: Any, language: str, options: ReadOptions) -> Table |
     if options.key is None and (graph := _unplaced_graph(found, directed)):
         return graph_table(*graph, options)
     parts = {key: partial(_table, part, options) for key, part in found.items()}
-    table = choose(parts, options.key, "key", f"{language} key")
+    table = warn_of_settings(choose(parts, options.key, "key", f"{language} key"), document)
     return replace(table, implied={"directed": True}) if directed else table
 
 

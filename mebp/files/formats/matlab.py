@@ -12,7 +12,7 @@ import numpy as np
 
 from mebp.errors import InputError
 from mebp.files.formats.binary import array_table
-from mebp.files.formats.choosing import Part, choose
+from mebp.files.formats.choosing import Part, choose, warn_of_settings
 from mebp.files.formats.packed import reporting_damage
 from mebp.files.formats.records import from_records
 from mebp.files.headings import names_network, read_heading
@@ -31,10 +31,10 @@ _PARTS = {_CELL: 3, _STRUCT: 5, _SPARSE: 6, 4: 4} | dict.fromkeys(range(6, 16), 
 
 def read_matlab(data: bytes, options: ReadOptions) -> Table | Matrix:
     with reporting_damage(".mat file"):
-        parts = dict(_parts(_variables(data), "", options))
+        parts = dict(_parts(variables := _variables(data), "", options))
     if not parts:
         raise InputError("the .mat file has no 2D array of real numbers, and no vectors x and y")
-    return choose(parts, options.key, "key", "variable")
+    return warn_of_settings(choose(parts, options.key, "key", "variable"), variables)
 
 
 def _variables(data: bytes) -> dict[str, Any]:

@@ -78,6 +78,18 @@ def test_parquet_is_read_like_the_same_csv(read):
     assert read(frame.to_parquet()).digest == read(frame.to_csv()).digest
 
 
+def test_a_parquet_index_that_is_a_range_gives_the_ids(read):
+    frame = pd.DataFrame({"x": [0, 1], "y": [5, 3]}, index=range(1, 3))
+    assert read(frame.to_parquet()).ids == ("1", "2")
+
+
+def test_a_source_or_alpha_beside_the_records_is_warned_of(read):
+    nodes = '"nodes": [{"id": "a", "x": 0, "y": 0}, {"id": "b", "x": 1, "y": 2}]}'
+    assert not read('{"source": "a survey", ' + nodes).warnings
+    source, alpha = read('{"source": "b", "alpha": 4, ' + nodes).warnings
+    assert "--source" in source and "--alpha" in alpha
+
+
 def test_parquet_matrix_with_its_index_as_labels(read):
     frame = pd.DataFrame([[0, 2], [None, 0]], index=["a", "b"], columns=["a", "b"])
     network = read(frame.to_parquet(), directed=True)

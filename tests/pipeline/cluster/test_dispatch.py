@@ -72,6 +72,19 @@ def test_a_paused_workers_tasks_go_to_the_others(start, slow):
     assert start.cluster.scheduler.workers[paused].status == Status.paused
 
 
+def test_a_worker_with_a_full_disk_is_named_and_fails_no_row(start, capfd):
+    def fill_disk():
+        tasks._Run.work = lambda *_: Path("/dev/full").write_bytes(b"x")
+
+    start.cluster.scale(2)
+    start.client.wait_for_workers(2)
+    sick = min(start.client.nthreads())
+    start.client.run(fill_disk, workers=[sick])
+    done = start({"instances": {"nodes": [5, 50, 500], "count": 20}}).result(90)
+    assert (done.computed, done.failed) == (240, 0)
+    assert f"Not using the worker {sick}: [Errno 28]" in capfd.readouterr().err
+
+
 def test_a_network_goes_once_to_each_worker_and_nothing_stays_behind(run, client, monkeypatch):
     scheduler, fetched = client.cluster.scheduler, []
 

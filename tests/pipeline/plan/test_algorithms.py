@@ -111,10 +111,10 @@ def test_a_programs_version_follows_its_command_and_the_files_that_it_names():
     def version(*words):
         return algorithms("p", programs={"p": {"command": ["sh", *words]}})[1].version
 
-    before = version("helper.py")
+    before, option = version("helper.py"), version("--config=helper.py")
     assert version("./helper.py") == before != version("helper.py", "--fast")
     Path("helper.py").write_text("STEP = 2")
-    assert version("helper.py") != before
+    assert version("helper.py") != before and version("--config=helper.py") != option
 
 
 @pytest.mark.parametrize(
@@ -150,13 +150,21 @@ def test_a_functions_version_follows_all_that_it_uses_and_not_where_it_was_typed
 
     cell = (
         "import numpy as np\nTABLE = {'a': np.ones(2)}\n"
-        "class Move:\n  def size(self): return 1\n"
+        "class Move:\n  _rate = 5\n  def size(self): return 1\n"
+        "import typing\nclass Pair(typing.NamedTuple):\n  a: int\n  def sum(self): return 7\n"
+        "TABLE['b'] = Pair(1)\n"
         "def helper(n): return n and helper(n - 1) + Move().size()\n"
         "def search(instance, start):\n  import helper as local\n  return helper(3), TABLE"
     )
     before = version(cell)
     assert version(f"\n\nunused = 1\n{cell}", "cell-2") == before
-    for old, new in [("return 1", "return 2"), ("ones", "zeros"), ("n - 1", "n - 2")]:
+    for old, new in [
+        ("return 1", "return 2"),
+        ("ones", "zeros"),
+        ("n - 1", "n - 2"),
+        ("= 5", "= 6"),
+        ("7", "8"),
+    ]:
         assert version(cell.replace(old, new)) != before
     Path("helper.py").write_text("STEP = 2")
     assert version(cell) != before

@@ -173,7 +173,7 @@ def test_a_trace_stays_small_and_keeps_its_ends():
 @pytest.mark.parametrize(
     ("script", "keys", "cause", "message"),
     [
-        ("yes", {}, "error", "over 1 GiB"),
+        ("yes", {}, "error", "over 256 MiB"),
         ("printf 'tree '; yes 1 | tr -d '\\n'", {}, "invalid tree", "far too long"),
         ("trap '' TERM; echo stuck >&2; sleep 600", {"timeout": 0.3}, "timeout", "ends: stuck"),
         ("tail /dev/zero", {"memory": "300MB"}, "memory", "300 MB"),
@@ -202,10 +202,14 @@ def test_a_programs_input_reads_back_exactly(instance):
     assert lines[-1] == ("start -1 0" if instance.points is None else "start 1 -1")
 
 
-def test_a_budget_may_end_in_the_middle_of_a_call_to_numba(run):
+@pytest.mark.parametrize(
+    "loop", ["mebp.bus(instance, start.parent)", "yield start", "yield compiled(start.parent)"]
+)
+def test_a_budget_may_end_at_any_moment_and_compiling_is_not_charged(run, loop):
     Path("mine.py").write_text(
-        "import mebp\ndef f(instance, start):\n yield start\n"
-        " while True: mebp.bus(instance, start.parent)"
+        "import mebp, numba\ncompiled = numba.njit(cache=True)(lambda parent: parent)\n"
+        f"def f(instance, start):\n yield {'compiled(start.parent)' if 'comp' in loop else 'start'}"
+        f"\n while True: {loop}"
     )
-    done = run({"algorithms": "mine.py:f(budget=0.05)", "instances": {"nodes": 9, "count": 10}})
-    assert (done.computed, done.failed) == (20, 0)
+    done = run({"algorithms": "mine.py:f(budget=0.04)", "instances": {"nodes": 9, "count": 12}})
+    assert (done.computed, done.failed) == (24, 0)

@@ -60,10 +60,10 @@ def test_listed_files_and_compiled_modules_are_sent_and_count(run, program, capf
         f"def f(instance, start): return {STAR} if library.star() else start"
     )
     assert powers(run(experiment("mine.py:f"), "unlisted")) == [100] * 3
-    assert "mine.py names libfast.so, which is neither sent" in capfd.readouterr().err
+    assert "/libfast.so, which is neither sent" in capfd.readouterr().err
 
     listed = experiment("mine.py:f", include={"mine.py": "lib*.so"})
-    assert powers(run(listed)) == [100] * 3
+    assert powers(run(listed)) == [100] * 3 and "neither" not in capfd.readouterr().err
     build("libfast.so", "int star(void) { return 1; }")
     with pytest.raises(ValueError, match="stale"):
         run(listed)
@@ -116,6 +116,9 @@ def test_compiled_generators_and_hash_order_are_the_same_on_any_worker(run, monk
     ("state", "use", "keys"),
     [
         ("calls = []", "calls.append(0) or len(calls)", {}),
+        ("BITS = 1 << 20000\nnote = (lambda c: lambda: c.append(0) or len(c))([])", "note()", {}),
+        ("def late():\n import helper\n helper.n += 1\n return helper.n", "late()", {}),
+        ("import functools\n@functools.cache\ndef g(x): 0", "g(instance) or g.cache_info()[3]", {}),
         ("import itertools\nc = itertools.count(1)", "next(c)", {}),
         (
             "import os",
@@ -125,11 +128,29 @@ def test_compiled_generators_and_hash_order_are_the_same_on_any_worker(run, monk
     ],
 )
 def test_one_trials_leftovers_do_not_reach_the_next(run, state, use, keys):
+    Path("helper.py").write_text("n = 0")
     Path("mine.py").write_text(
         f"{state}\ndef f(instance, start): return start if ({use}) == 1 else {STAR}"
     )
     assert powers(run(experiment("mine.py:f", **keys))) == [100] * 3
     assert powers(run(experiment("mine.py:f", isolate=False), "shared")).count(100) == 1
+
+
+def test_nor_do_a_notebook_functions(run):
+    cell = f"c = []\ndef f(instance, start):\n c.append(0)\n return {STAR} if c[1:] else start"
+    exec(cell, namespace := {"__name__": "__main__"})
+    assert powers(run(experiment(namespace["f"])), "f") == [100] * 3
+
+
+def test_a_function_gets_the_sessions_own_modules_as_they_are(run, monkeypatch, tmp_path):
+    Path("settings.py").write_text("K = 0")
+    monkeypatch.syspath_prepend(tmp_path)
+    cell = "import mebp, settings\ndef f(i, start): return mebp.record(k=settings.K) or start"
+    exec(cell, namespace := {"__name__": "__main__"})
+    for value in (1, 2):
+        namespace["settings"].K = value
+        run(experiment(namespace["f"]), recompute=True)
+        assert pipeline.query("out", "FROM metrics").value.tolist() == [value] * 3
 
 
 PLAIN = """
@@ -155,7 +176,6 @@ def test_pools_files_and_atexit_work_as_in_a_script_and_no_process_is_left(run, 
     Path("mine.py").write_text(f"HOME = {str(tmp_path)!r}{PLAIN}")
     assert powers(run(experiment("mine.py:f", count=2, threads=3, timeout=60))) == [100] * 2
     *strays, last = Path("calls.log").read_text().splitlines()
-    strays = list(filter(str.isdigit, strays))  # the pool's processes have an end too
     assert (len(strays), last) == (2, "the end")
     assert not any(psutil.pid_exists(int(pid)) for pid in strays)
     assert gzip.decompress(Path("MainProcess.gz").read_bytes()) == b"3\n3\n"
