@@ -11,6 +11,12 @@ def seconds_of(task: Callable[[], object]) -> float:
     return time.perf_counter() - began
 
 
+def cpu_seconds(task: Callable[[], object]) -> float:
+    began = time.process_time()
+    task()
+    return time.process_time() - began
+
+
 def best_times(*tasks: Callable[[], object], repeats: int = 5) -> list[float]:
     """Each task's least time. They take turns, so that noise falls on all alike."""
     best = [inf] * len(tasks)

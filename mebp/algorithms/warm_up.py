@@ -3,13 +3,17 @@
 from collections.abc import Iterable
 
 from mebp.algorithms.catalogue import BUILT_INS
+from mebp.algorithms.exact import ANNEALED_START_FROM
+from mebp.limits import MAX_NODES
 from mebp.problem.instance import Instance
 from mebp.problem.solution import Solution, check
 
 
-def warm_up(names: Iterable[str] = BUILT_INS) -> None:
-    """Those of BIP, of checking, and of these built-ins."""
+def warm_up(names: Iterable[str] = BUILT_INS, nodes: int = MAX_NODES) -> None:
+    """Those of BIP, of checking, and of these built-ins on instances of up to `nodes`."""
     algorithms = [BUILT_INS[name] for name in names]
+    if nodes >= ANNEALED_START_FROM and BUILT_INS["optimal"] in algorithms:
+        algorithms.append(BUILT_INS["anneal"])
     for instance in (Instance.from_points([[0, 0], [1, 0]]), Instance.from_costs([[0, 1], [1, 0]])):
         start = BUILT_INS["bip"].unchecked(instance)
         check(instance, Solution.from_parents(instance, start.parent))

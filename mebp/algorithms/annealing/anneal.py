@@ -46,7 +46,7 @@ def anneal(
     >>> anneal(network, [-1, 0, 0, 0]).total_power
     20.0
     """
-    _load_kernels()
+    load_kernels()
     n = instance.nodes
     windows = min(45 * n, 2_000 + 6 * n, 30_000 + n)
     run = Run(instance, start, windows * effort, budget)
@@ -56,7 +56,7 @@ def anneal(
 
 
 @cache
-def _load_kernels() -> None:
+def load_kernels() -> None:
     """Before any clock starts."""
     for instance, start in small_instances():
         _search(instance, Run(instance, start, 200, None), 0)

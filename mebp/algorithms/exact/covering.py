@@ -1,6 +1,8 @@
 """The linear program, and all that touches HiGHS."""
 
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import highspy
 import numpy as np
@@ -10,6 +12,20 @@ from mebp.arrays import Flags, Floats
 
 # HiGHS's tolerances are absolute, about 1e-7. Against a budget of this size they are negligible.
 SCALED_BUDGET = 1e6
+
+
+@contextmanager
+def borrowed_threads() -> Iterator[None]:
+    """Leave no pool of ours behind: HiGHS would refuse any later model that wants another size."""
+    probe = highspy.Highs()
+    probe.silent()
+    probe.setOptionValue("threads", 1)
+    is_callers = probe.run() == highspy.HighsStatus.kError
+    try:
+        yield
+    finally:
+        if not is_callers:
+            highspy.Highs.resetGlobalScheduler(True)
 
 
 class CoveringProgram:

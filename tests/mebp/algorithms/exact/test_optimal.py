@@ -108,6 +108,30 @@ def test_the_tree_does_not_depend_on_the_scale(scale):
         assert scaled.power / scale == pytest.approx(mebp.optimal(instance).power, rel=1e-12)
 
 
+def test_denormal_costs_cause_no_false_proof():
+    for seed in (15, 22, 29, 33, 38):
+        costs = np.random.default_rng(seed).random((10, 10)) * 1e-322
+        assert_solves(mebp.Instance.from_costs(costs))
+    costs[0, 1] = 1e300  # must not overflow as the others are scaled up
+    instance = mebp.Instance.from_costs(costs)
+    assert_solves(instance)
+    assert mebp.optimal(instance, time_limit=1e-9).lower_bound <= exhaustive(instance)
+
+
+def test_an_annealed_start_leads_to_the_same_optimum(monkeypatch):
+    monkeypatch.setattr("mebp.algorithms.exact.optimal.ANNEALED_START_FROM", 3)
+    for kind in ("uniform", "tied matrix"):
+        assert_solves(network(kind, 0, 11))
+
+
+def test_an_unproven_tree_is_annealed(monkeypatch):
+    monkeypatch.setattr(time, "monotonic", itertools.count().__next__)  # no time to search
+    instance = uniform(0, 100)
+    tree = mebp.optimal(instance, time_limit=0.5)
+    assert not tree.proven
+    assert tree.total_power < mebp.less(instance, mebp.bip(instance)).total_power
+
+
 def test_ties_break_the_same_way_whatever_the_limit():
     grid = mebp.Instance.from_points(np.argwhere(np.ones((4, 5))))
     assert (mebp.optimal(grid).parent == mebp.optimal(grid, time_limit=1e6).parent).all()
@@ -152,14 +176,21 @@ def test_prints_nothing(capfd):
     assert capfd.readouterr() == ("", "")
 
 
-def test_works_after_other_code_gave_highs_two_threads():
-    highspy.Highs.resetGlobalScheduler(True)
+def other_code_can_run_highs(threads):
     other = highspy.Highs()
     other.silent()
-    other.setOptionValue("threads", 2)
-    other.run()
+    other.setOptionValue("threads", threads)
+    return other.run() == highspy.HighsStatus.kOk
+
+
+@pytest.mark.parametrize("also_before", [True, False])
+def test_other_code_can_give_highs_two_threads(also_before):
+    highspy.Highs.resetGlobalScheduler(True)
     try:
+        if also_before:
+            assert other_code_can_run_highs(threads=2)
         assert_solves(network("asymmetric", 0, 11))
+        assert other_code_can_run_highs(threads=2)
     finally:
         highspy.Highs.resetGlobalScheduler(True)
 
