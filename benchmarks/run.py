@@ -11,7 +11,16 @@ import subprocess
 import sys
 from pathlib import Path
 
-BENCHMARKS = ("kernels", "optimum", "reading", "overheads", "workers", "scale", "report")
+BENCHMARKS = (
+    "kernels",
+    "heuristics",
+    "optimum",
+    "reading",
+    "overheads",
+    "workers",
+    "scale",
+    "report",
+)
 
 
 def main() -> None:

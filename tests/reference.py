@@ -91,3 +91,78 @@ def bus(cost, start, moves=None):
             parent[w] = min(fixed) if fixed else max(eligible, key=order.index)
             moves[w] += 1
     return parent, moves.total(), len(set(start) - {-1}), 1
+
+
+def gain(cost, before, after):
+    return math.fsum(powers(cost, before) + [-p for p in powers(cost, after)])
+
+
+def lowers(cost, before, after):
+    return gain(cost, before, after) > 1e-12 * sum(powers(cost, before))
+
+
+def ewma(cost, source):
+    nodes, mst = range(len(cost)), grow(cost, source, "mst")
+    mst_power, parent, sent = powers(cost, mst), {source: -1}, set()
+    while uncovered := [w for w in nodes if w not in parent]:
+        needed = {mst[w]: [x for x in uncovered if mst[x] == mst[w]] for w in uncovered}
+        offers = []
+        for u in parent.keys() - sent:
+            if u not in needed and u in mst:
+                continue
+            own = mst_power[u] if u in needed else 0.0
+            levels = {cost[u][w] for w in uncovered if own <= cost[u][w] < math.inf}
+            due = [(max(cost[u][w] for w in needed[v]), mst_power[v]) for v in needed if v != u]
+            for level in levels | ({own} if u in needed else set()):
+                saved = [power for reach, power in due if reach <= level]
+                offers.append((-math.fsum([*saved, own, -level]), level, u))
+        loss, level, u = min(offers)
+        if loss >= 0:
+            level, u = min((mst_power[v], v) for v in needed if v in parent)
+        sent.add(u)
+        parent |= {w: u for w in uncovered if cost[u][w] <= level}
+    return [parent[w] for w in nodes]
+
+
+def hand_over(cost, parent, v, leaving):
+    """The tree after v's children have moved one by one, or None if one has nowhere to go."""
+    parent = list(parent)
+    for w in leaving:
+        power = powers(cost, parent)
+        offers = [
+            (max(cost[f][w] - power[f], 0), cost[f][w], f)
+            for f in range(len(parent))
+            if f != v and cost[f][w] < math.inf and w not in path_to_root(parent, f)
+        ]
+        if not offers:
+            return None
+        parent[w] = min(offers)[2]
+    return parent
+
+
+def shrink(cost, start, r=1):
+    parent, before = list(start), None
+    while parent != before:
+        before = parent
+        for v in range(len(parent)):
+            dearest = sorted(children(parent, v), key=lambda w: (-cost[v][w], w))
+            for d in range(1, min(r, len(dearest)) + 1):
+                trial = hand_over(cost, parent, v, dearest[:d])
+                if trial and lowers(cost, parent, trial):
+                    parent = trial
+                    break
+    return parent
+
+
+def less(cost, start):
+    parent = list(start)
+    while True:
+        moves = []
+        for u, row in enumerate(cost):
+            above = path_to_root(parent, u)
+            for level in set(row) - {math.inf}:
+                trial = [v if w in above or row[w] > level else u for w, v in enumerate(parent)]
+                moves.append((-gain(cost, parent, trial), u, level, trial))
+        if not lowers(cost, parent, best := min(moves)[3]):
+            return parent
+        parent = best

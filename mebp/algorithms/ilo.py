@@ -16,6 +16,8 @@ from mebp.structures.parents import mark_subtree
 from mebp.structures.random_bits import Random, below, seeded
 
 DESCENTS = 200  # at an effort of 1
+#: `less` mostly undoes a single change. So the tries change 1, 2, ... and this many edges in turn.
+MOST_EDGES = 12
 
 
 def ilo(
@@ -26,7 +28,7 @@ def ilo(
     effort: float = 1,
     budget: float | None = None,
 ) -> Solution:
-    """Run `less`; then keep changing a random edge, running it anew and taking the better tree.
+    """Run `less`; then keep changing random edges, running it anew and taking the better tree.
 
     An `effort` of 1 is 200 runs of `less`, and the tree then depends on `seed` alone. Given a
     `budget`, it runs for that many seconds instead.
@@ -58,18 +60,17 @@ def _search(instance: Instance, run: Run, random: Random) -> None:
                 return
         run.steps += 1
         parent = run.best.parent.copy()
-        _change_edge(instance.link_costs, parent, random)
+        for _ in range(1 + run.steps % MOST_EDGES):
+            _change_edge(instance.link_costs, parent, random)
 
 
 @kernel
 def _change_edge(costs: Costs, parent: Ints, random: Random) -> None:
-    """Give a random node another parent, drawn evenly from all that can be, if there is any."""
+    """Give a random node another parent: the cheapest of a random half of those that can be."""
     n = len(parent)
-    w, inside, choices = below(random, n), np.empty(n, np.bool_), 0
+    w, inside, least = below(random, n), np.empty(n, np.bool_), np.inf
     old = parent[w]
     mark_subtree(parent, w, inside, np.empty(n, np.bool_))
     for f in range(n):
-        if f != old and not inside[f] and link_cost(costs, f, w) < np.inf:
-            choices += 1
-            if below(random, choices) == 0:
-                parent[w] = f
+        if f != old and not inside[f] and below(random, 2) and link_cost(costs, f, w) < least:
+            parent[w], least = f, link_cost(costs, f, w)

@@ -62,15 +62,21 @@ class Descent:
         """Improve `parent` in place. It is a tree at every pause."""
         scan = Scan()
         while scan.block < len(self._blocks.box):
-            scan, moves, exchanges = _descend(self._costs, self._blocks, parent, scan)
+            reached, moves, exchanges = _descend(self._costs, self._blocks, parent, scan)
+            scan = Scan(*reached)
             self.moves += moves
             self.exchanges += exchanges
             yield
 
 
 @kernel
-def _descend(costs: Costs, blocks: Blocks, parent: Ints, scan: Scan) -> tuple[Scan, int, int]:
-    """Go on from `scan`. Return where it stopped, and the moves and arc exchanges on the way."""
+def _descend(
+    costs: Costs, blocks: Blocks, parent: Ints, scan: Scan
+) -> tuple[tuple[int, float, int, float], int, int]:
+    """Go on from `scan`. Return where it stopped, and the moves and arc exchanges on the way.
+
+    The tuple is a plain one, as numba crashes if it returns a named one after a Ctrl-C.
+    """
     n, work, moves, exchanges = len(parent), 0, 0, 0
     savings, near, spared = new_savings(n), np.empty(n, np.int64), np.empty(n, np.bool_)
     block, most, best, best_at = scan
@@ -79,7 +85,7 @@ def _descend(costs: Costs, blocks: Blocks, parent: Ints, scan: Scan) -> tuple[Sc
         most = max(most, LEAST_GAIN * total(families.power))
         while block < len(blocks.box):
             if work > WORK_A_CALL:
-                return Scan(block, most, best, best_at), moves, exchanges
+                return (block, most, best, best_at), moves, exchanges
             count = _shortlist(costs, blocks, block, families, savings, most, near)
             work += len(families.senders)
             for u in blocks.nodes[blocks.first[block] : blocks.first[block + 1]]:
@@ -90,7 +96,7 @@ def _descend(costs: Costs, blocks: Blocks, parent: Ints, scan: Scan) -> tuple[Sc
                 work += 2 * listed + 10
             block += 1
         if best < 0:
-            return Scan(block, most, best, best_at), moves, exchanges
+            return (block, most, best, best_at), moves, exchanges
         exchanges += adopt_within(costs, parent, best, best_at, spared)
         block, most, best, moves, work = 0, 0.0, -1, moves + 1, work + 20 * n
 

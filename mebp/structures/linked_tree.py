@@ -21,16 +21,24 @@ class LinkedTree(NamedTuple):
     power: Floats
 
 
-@kernel
 def linked_tree(costs: Costs, parent: Ints) -> LinkedTree:
     """It works on `parent` itself."""
-    n = len(parent)
-    links = np.full((4, n), -1, np.int32)
-    tree = LinkedTree(parent, links[0], links[1], links[2], links[3], np.zeros(n), np.zeros(n))
-    for w, u in enumerate(parent):
+    links = np.empty((4, len(parent)), np.int32)
+    cost, power = np.empty((2, len(parent)))
+    tree = LinkedTree(parent, links[0], links[1], links[2], links[3], cost, power)
+    relink(costs, tree)
+    return tree
+
+
+@kernel
+def relink(costs: Costs, tree: LinkedTree) -> None:
+    """Work out all else from `tree.parent`."""
+    for u in range(len(tree.parent)):
+        tree.first_child[u] = tree.critical[u] = -1
+        tree.cost[u] = tree.power[u] = 0.0
+    for w, u in enumerate(tree.parent):
         if u >= 0:
             _link(tree, u, w, link_cost(costs, u, w))
-    return tree
 
 
 @inner

@@ -15,7 +15,8 @@ from mebp.algorithms.annealing.routes import Routes, routes_from_source, shorten
 from mebp.algorithms.anytime import Run
 from mebp.arrays import Floats, Ints
 from mebp.compiling.jit import inner, kernel
-from mebp.structures.costs import link_cost, powers_of, total
+from mebp.structures.costs import link_cost, total
+from mebp.structures.linked_tree import LinkedTree, linked_tree, relink
 from mebp.structures.parents import adopt_within
 from mebp.structures.random_bits import Random, below, exponential, fraction
 
@@ -30,7 +31,7 @@ DRAFTS_BY = 0.8  # of the run, which leaves time to mend the rims
 class Draft(NamedTuple):
     """A tree that is being given its discs."""
 
-    parent: Ints
+    tree: LinkedTree
     routes: Routes  # from the source, or from any disc so far
     share: Floats
     outside: Ints  # begins with the nodes that are in no disc
@@ -42,44 +43,46 @@ def drafts(network: Network, parent: Ints, run: Run, random: Random) -> Iterator
     """Copies of the tree with discs: first those that seem best, and then variations."""
     if run.progress >= DRAFTS_BY:
         return
-    n, power = len(parent), powers_of(network.costs, parent)
-    share = np.append(0, power)[parent + 1] / np.bincount(parent + 1)[parent + 1]
-    length, via = routes_from_source(network, parent)
+    n, plain = len(parent), linked_tree(network.costs, parent)
+    share = np.append(0, plain.power)[parent + 1] / np.bincount(parent + 1)[parent + 1]
+    length, via = routes_from_source(network, plain)
     worth, noise, highest = 1.0, 0.0, math.inf
     while run.progress < DRAFTS_BY:
         routes, left = Routes(length.copy(), via.copy()), n
-        draft = Draft(parent.copy(), routes, share * worth, np.arange(n), noise, highest)
+        tree = linked_tree(network.costs, parent.copy())
+        draft = Draft(tree, routes, share * worth, np.arange(n), noise, highest)
         while left and run.progress < DRAFTS_BY:
             run.steps += 1 + left // 500
             left = _add_best_disc(network, draft, left, random)
-        yield draft.parent
+        yield tree.parent
         # The fewer the nodes, the more is down to luck, and the bolder the variations.
         worth, noise = 0.95 + fraction(random) * (0.05 + 4 / math.sqrt(n)), NOISE
         is_capped = fraction(random) < CAPPED
-        highest = total(power) * (0.1 + fraction(random) / 2) if is_capped else math.inf
+        highest = total(plain.power) * (0.1 + fraction(random) / 2) if is_capped else math.inf
 
 
 @kernel
 def _add_best_disc(network: Network, draft: Draft, left: int, random: Random) -> int:
     """`left` nodes are outside. Return how many are then, or 0 if no disc seems to pay."""
-    costs, (length, via) = network.costs, draft.routes
+    costs, parent, (length, via) = network.costs, draft.tree.parent, draft.routes
     centre, level = _choose(network, draft, draft.outside[:left], np.empty(left + 1), random)
     if centre < 0:
         return 0
     # A route begins at a node whose ancestors are all in discs or on routes: it closes no cycle.
     x, on_route = centre, np.empty(len(via), np.bool_)
     while via[x] >= 0:
-        draft.parent[x], x = via[x], via[x]
-    adopt_within(costs, draft.parent, centre, level, on_route)
+        parent[x], x = via[x], via[x]
+    adopt_within(costs, parent, centre, level, on_route)
     still = 0
     for i in range(left):
         w = draft.outside[i]
-        if on_route[w] or draft.parent[w] == centre:
+        if on_route[w] or parent[w] == centre:
             length[w], via[w] = 0.0, -1
         else:
             draft.outside[i], draft.outside[still] = draft.outside[still], w
             still += 1
-    shorten(network, draft.parent, draft.routes, draft.outside[still:left])
+    relink(costs, draft.tree)
+    shorten(network, draft.tree, draft.routes, draft.outside[still:left])
     return still
 
 

@@ -9,7 +9,7 @@ from mebp.arrays import Floats, Ints
 from mebp.compiling.jit import kernel
 from mebp.structures.costs import link_cost
 from mebp.structures.heap import new_heap, pop, push
-from mebp.structures.linked_tree import linked_tree
+from mebp.structures.linked_tree import LinkedTree
 
 
 class Routes(NamedTuple):
@@ -17,18 +17,17 @@ class Routes(NamedTuple):
     via: Ints  # the node before each one, or -1 where a route begins
 
 
-def routes_from_source(network: Network, parent: Ints) -> Routes:
-    routes = Routes(np.full(len(parent), np.inf), np.full(len(parent), -1))
+def routes_from_source(network: Network, tree: LinkedTree) -> Routes:
+    routes = Routes(np.full(len(tree.parent), np.inf), np.full(len(tree.parent), -1))
     routes.length[network.source] = 0
-    shorten(network, parent, routes, np.array([network.source]))
+    shorten(network, tree, routes, np.array([network.source]))
     return routes
 
 
 @kernel
-def shorten(network: Network, parent: Ints, routes: Routes, origins: Ints) -> None:
+def shorten(network: Network, tree: LinkedTree, routes: Routes, origins: Ints) -> None:
     """Dijkstra's algorithm, from nodes whose length has just become 0."""
     n, neighbours = network.near.shape
-    tree = linked_tree(network.costs, parent)
     # The heap cannot lower a key, so it holds links: u's to its neighbours, then its parent's to u.
     links = neighbours + 1
     heap = new_heap(n * links)

@@ -8,6 +8,7 @@ import mebp
 from mebp.algorithms.catalogue import BUILT_INS
 from mebp.problem.axes import LAYOUTS
 from mebp.problem.layouts import generate
+from mebp.problem.randomness import Stream
 
 # Stored rows depend on these. If one fails, mend the code and not the test.
 GOLDEN_POINTS = {
@@ -25,7 +26,13 @@ GOLDEN_TREES = {
     "sweep": (1, "242ffd09a8328a9f"),
     "sweep_critical": (1, "4256ef5c5163ab04"),
     "bus": (1, "a95bf5484f0f8198"),
+    "ewma": (1, "2a3d547a3d695db3"),
+    "shrink": (1, "7af604345e485a52"),
+    "less": (1, "39357fa9549b6904"),
+    "ilo": (1, "04827e21ac9f717e"),
+    "anneal": (1, "c036479ca803e039"),
 }
+SLOWER = {"ewma": 300, "shrink": 300, "less": 300, "ilo": 115, "anneal": 150}  # their nodes
 
 
 def digest(array):
@@ -43,12 +50,21 @@ def test_generated_points_never_change(layout):
 def test_results_change_only_with_an_algorithms_version(name):
     version, expected = GOLDEN_TREES[name]
     assert BUILT_INS[name].version == version
-    parents = []
+    parents, settings = [], {"seed": 3, "effort": 0.2} if BUILT_INS[name].is_random else {}
     for layout in ("uniform", "grid"):
-        instance = mebp.Instance.from_points(generate(layout, 2000, 1, 0))
+        instance = mebp.Instance.from_points(generate(layout, SLOWER.get(name, 2000), 1, 0))
         start = [mebp.spt(instance)] if BUILT_INS[name].is_search else []
-        parents.append(getattr(mebp, name)(instance, *start).parent)
+        parents.append(getattr(mebp, name)(instance, *start, **settings).parent)
     assert digest(np.concatenate(parents).astype("<i8")) == expected
+
+
+def test_anneals_trees_on_a_matrix_change_only_with_its_version():
+    instance = mebp.Instance.from_costs(Stream("matrix").uniform(100, 100))
+    found = mebp.anneal(instance, mebp.bip(instance), effort=0.1)
+    assert (BUILT_INS["anneal"].version, digest(found.parent.astype("<i8"))) == (
+        1,
+        "725c919969d4ddc6",
+    )
 
 
 def test_each_layout_has_its_distribution():

@@ -1,0 +1,139 @@
+"""ilo and anneal: the searches that take a seed, and an effort or a budget."""
+
+import itertools
+import math
+import time
+
+import numpy as np
+import pytest
+
+import mebp
+from mebp.algorithms.anytime import Run
+from mebp.algorithms.warm_up import warm_up
+from mebp.errors import InputError
+from mebp.problem.layouts import generate
+from mebp.problem.solution import check
+from tests.networks import KINDS, MATRICES, network, random_tree
+
+both = pytest.mark.parametrize("search", [mebp.ilo, mebp.anneal], ids=["ilo", "anneal"])
+
+
+def uniform(nodes, replicate=0):
+    instance = mebp.Instance.from_points(generate("uniform", nodes, 5, replicate))
+    return instance, mebp.bip(instance)
+
+
+@pytest.fixture
+def ticks(monkeypatch):
+    """A clock that gains a second at each look."""
+    warm_up(["ilo", "anneal"])
+    clock = itertools.count()
+    monkeypatch.setattr(time, "perf_counter", clock.__next__)
+    return clock
+
+
+def assert_sound(instance, start, found):
+    check(instance, found)
+    seconds, powers = np.array(found.trace).T
+    assert powers[0] == mebp.Solution.from_parents(instance, start).total_power
+    assert powers[-1] == found.total_power
+    assert (np.diff(powers) < 0).all() and (np.diff(seconds) >= 0).all()
+
+
+@both
+@pytest.mark.parametrize("kind", KINDS)
+def test_gives_a_tree_no_worse_than_its_start(search, kind):
+    for seed, nodes in enumerate([1, 2, 3, 9, 62, 63, 130]):
+        instance = network(kind, seed, nodes)
+        start = random_tree(instance, seed) if seed % 2 else mebp.mst(instance).parent
+        assert_sound(instance, start, search(instance, start, seed=seed, effort=0.02))
+
+
+@both
+def test_keeps_a_start_that_it_cannot_beat(search):
+    instance, start = uniform(150)
+    strong = mebp.anneal(instance, start, effort=0.1)
+    assert search(instance, strong, effort=0.002).total_power <= strong.total_power
+
+
+@both
+@pytest.mark.parametrize("scale", [1e-321, 1e-300, 1e299])
+def test_works_at_the_ends_of_the_floats(search, scale):
+    instance = mebp.Instance.from_costs(np.random.default_rng(0).random((70, 70)) * scale)
+    start = mebp.mst(instance)
+    found = search(instance, start, effort=0.02)
+    assert_sound(instance, start.parent, found)
+    assert found.total_power < start.total_power
+
+
+@both
+def test_the_seed_decides_and_the_clock_does_not(search, request):
+    instance, start = uniform(80)
+    trees = [search(instance, start, seed=seed, effort=0.04).parent.tolist() for seed in range(6)]
+    assert trees.count(trees[0]) < len(trees)
+    request.getfixturevalue("ticks")
+    assert search(instance, start, seed=0, effort=0.04).parent.tolist() == trees[0]
+
+
+@both
+def test_uses_its_budget_and_stops_at_any_stage(search, ticks):
+    instance, start = uniform(70)
+    for budget in [*range(1, 40, 3), 150]:
+        began = next(ticks)
+        found = search(instance, start, budget=budget)
+        assert budget <= next(ticks) - began <= budget + 10
+        assert_sound(instance, start.parent, found)
+    assert found.total_power < mebp.bus(instance, start).total_power
+
+
+def test_a_long_trace_is_thinned(ticks):
+    nodes = 400
+    line = mebp.Instance.from_points(np.outer(range(nodes), [1, 0]))
+    parent = np.minimum(np.arange(nodes) - 1, 0)
+    start, run = parent.copy(), Run(line, parent, 1, None)
+    for w in range(nodes - 1, 1, -1):  # from a star to a path, an improvement at a time
+        parent[w] = w - 1
+        run.offer(parent)
+    assert_sound(line, start, run.result())
+    assert run.result().total_power == nodes - 1
+    assert 20 < len(run.result().trace) < 80
+
+
+@pytest.mark.parametrize("kind", ["uniform", "grid", "cube", *MATRICES])
+def test_anneal_finds_small_optima(kind):
+    instance = network(kind, 0, 15)
+    found = mebp.anneal(instance, mebp.bip(instance))
+    assert found.total_power == pytest.approx(mebp.optimal(instance).total_power, rel=1e-12)
+
+
+def test_ilo_gains_on_less():
+    gains = []
+    for replicate in range(8):
+        instance, start = uniform(20, replicate)
+        gains.append(mebp.less(instance, start).total_power - mebp.ilo(instance, start).total_power)
+    assert min(gains) >= 0 and max(gains) > 0
+
+
+@pytest.mark.parametrize("has_points", [True, False])
+def test_anneal_beats_ilo_on_more_than_one_window(has_points):
+    instance = uniform(150)[0] if has_points else network("asymmetric", 0, 150)
+    start = mebp.bip(instance)
+    found = mebp.anneal(instance, start, effort=0.15)
+    assert found.total_power < 0.995 * mebp.ilo(instance, start, effort=0.05).total_power
+
+
+def test_anneal_finds_the_one_large_disc_of_a_cube():
+    instance = mebp.Instance.from_points(generate("cube", 3000, 5, 0))
+    found = mebp.anneal(instance, mebp.bip(instance), effort=0.02)
+    assert np.bincount(found.parent + 1).max() > 2700
+    assert found.total_power < 0.8  # from the very middle, the corners cost 0.75
+
+
+@both
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [("seed", -1), ("seed", 0.5), ("seed", None), ("effort", 0), ("budget", math.inf)],
+)
+def test_refuses_a_bad_setting(search, name, value):
+    with pytest.raises(InputError, match=f"'s {name} is"):
+        search(*uniform(3), **{name: value})
