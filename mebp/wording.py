@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from decimal import Decimal
 
 #: Stands in a cell for a value that does not exist.
 ABSENT = "\N{EN DASH}"
@@ -48,9 +49,18 @@ def duration(seconds: float) -> str:
     return "a second" if seconds else "no time"
 
 
-def listing(items: Sequence[str]) -> str:
+def milliseconds(seconds: float) -> str:
+    """A measured time, to three digits at most.
+
+    >>> milliseconds(0.00100001), milliseconds(2.3456), milliseconds(4.2e-8)
+    ('1 ms', '2,350 ms', '0.000042 ms')
+    """
+    return f"{Decimal(f'{1000 * seconds:.3g}'):,f} ms"
+
+
+def listing(items: Sequence[str], word: str = "and") -> str:
     """'a, b and c'."""
-    return f"{', '.join(items[:-1])} and {items[-1]}" if len(items) > 1 else "".join(items)
+    return f"{', '.join(items[:-1])} {word} {items[-1]}" if len(items) > 1 else "".join(items)
 
 
 def printable(text: str) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from mebp.algorithms.names import is_exact
-from mebp.wording import count, listing, number
+from mebp.wording import count, listing, milliseconds
 from reports.analysis.comparisons import Comparison
 from reports.analysis.inference import LEVEL
 from reports.analysis.metrics import POWER, TIME
@@ -80,7 +80,7 @@ def _ranking(study: Study) -> Iterator[str]:
     largest = max(study.rankings, key=lambda each: each.nodes or 0)
     front = [(each, each.gap) for each in study.rankings[largest] if each.on_front and each.gap]
     clauses = [
-        f"{study.name(each.algorithm)} ({gap.mean:.2f}% in {number(1000 * each.seconds)} ms)"
+        f"{study.name(each.algorithm)} ({gap.mean:.2f}% in {milliseconds(each.seconds)})"
         for each, gap in front
     ]
     if len(clauses) > _NAMED + 1:
@@ -90,7 +90,7 @@ def _ranking(study: Study) -> Iterator[str]:
         yield (
             f"At the largest size ({study.label(largest)}), no algorithm"
             f"{' that never failed' if failed else ''} is on average both better and faster than "
-            f"{listing(clauses).replace(' ms) and ', ' ms) or ')}. Percentages are above the best "
+            f"{listing(clauses, 'or')}. Percentages are above the best "
             "tree known."
         )
 
@@ -128,7 +128,7 @@ def _speed(study: Study) -> Iterator[str]:
         if mean.geometric and mean.configuration == largest
     }
     named = sorted(_leading([n for n in study.featured if n in times]), key=times.__getitem__)
-    clauses = [f"{number(1000 * times[name])} ms for {study.name(name)}" for name in named]
+    clauses = [f"{milliseconds(times[name])} for {study.name(name)}" for name in named]
     yield (
         f"At the largest size ({study.label(largest)}), the geometric mean time is "
         f"{listing(clauses)}."

@@ -1,4 +1,3 @@
-import re
 
 from reports.analysis.study import analyse
 from reports.page.findings import findings, shortfall
@@ -29,7 +28,7 @@ def test_a_users_algorithm_is_set_against_bus_however_poor_it_is(folder):
 
 def test_one_stall_does_not_decide_which_is_fastest(folder):
     folder.add("sweep", [94.0] * 3, seconds=0.02).add("bus", [94.0] * 3, seconds=[0.001, 0.001, 1])
-    assert re.search(r"time is 10(\.0+)? ms for bus and 20(\.0+)? ms for sweep", said(folder))
+    assert "time is 10 ms for bus and 20 ms for sweep" in said(folder)
 
 
 def test_a_mismatch_with_the_paper_is_named(folder):
