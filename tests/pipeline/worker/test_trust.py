@@ -155,8 +155,8 @@ def test_a_function_gets_the_sessions_own_modules_as_they_are(run, monkeypatch, 
 
 PLAIN = """
 import atexit, gzip, multiprocessing, os, subprocess
-log = open(HOME + "/calls.log", "a")
-packed = gzip.open(f"{HOME}/{multiprocessing.current_process().name}.gz", "wt")
+own = f"{HOME}/{multiprocessing.current_process().name}"  # the pool's process imports this too
+log, packed = open(own + ".log", "a"), gzip.open(own + ".gz", "wt")
 atexit.register(print, "the end", file=log)
 
 def square(x):
@@ -175,7 +175,7 @@ def f(instance, start):
 def test_pools_files_and_atexit_work_as_in_a_script_and_no_process_is_left(run, tmp_path):
     Path("mine.py").write_text(f"HOME = {str(tmp_path)!r}{PLAIN}")
     assert powers(run(experiment("mine.py:f", count=2, threads=3, timeout=60))) == [100] * 2
-    *strays, last = Path("calls.log").read_text().splitlines()
+    *strays, last = Path("MainProcess.log").read_text().splitlines()
     assert (len(strays), last) == (2, "the end")
     assert not any(psutil.pid_exists(int(pid)) for pid in strays)
     assert gzip.decompress(Path("MainProcess.gz").read_bytes()) == b"3\n3\n"
