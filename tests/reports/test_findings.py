@@ -1,4 +1,3 @@
-
 from reports.analysis.study import analyse
 from reports.page.findings import findings, shortfall
 
