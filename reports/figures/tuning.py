@@ -61,6 +61,8 @@ def _draw_panel(axes: Axes, row: Tuning, gaps: dict[str, Estimate]) -> None:
     step = -(-len(row.values) // _MOST_TICKS)
     axes.set_xticks(range(0, len(row.values), step), [wrapped(v, 9) for v in row.values[::step]])
     axes.set_xlim(-0.4, len(row.values) - 0.6)
+    if axes.dataLim.y1 <= 0:  # or negative gaps would be labelled
+        axes.set_ylim(-0.005, 0.1)
     axes.set_xlabel(wrapped(f"{row.method}: {row.parameter}", 34))
     axes.spines[["top", "right"]].set_visible(False)
     axes.grid(False, axis="x")
