@@ -29,7 +29,8 @@ def read_tossim(text: str, options: ReadOptions) -> Table | None:
     if others and not noisy and not options.format:  # a table with a header of its own
         return None
     for number, words in others:
-        if sum(map(is_number, words)) > 1 or (gains and number > gains[0][0]):  # so no title
+        is_data = sum(map(is_number, words)) + (words[0].lower() == "gain") > 1
+        if is_data or (gains and number > gains[0][0]):  # and so no title
             raise InputError(f"line {number} is neither `gain FROM TO DB` nor `noise NODE ...`")
     table = _table(gains, ("kind", "from", "to", "gain (dB)"))
     ends = [end for _, words in gains for end in words[1:3]]

@@ -106,6 +106,7 @@ REFUSED = {
     "line 6: '5 7 5' is no link": INET.replace("5 6 5", "5 7 5"),
     "line 4 says 4, but 3 rows": BRITE.replace("( 3 )", "( 4 )"),
     "line 1 is neither": "gian 2 1 -9\n" + TOSSIM,
+    "line 2 is neither": "A title\ngain 2 #DIV/0! -9\n" + TOSSIM,
     "line 6 is neither": TOSSIM + "loss 0 1 2\n",
     "line 2 is not BonnMotion's waypoints": "0.0 1.0 2.0\n0.0 3.0 4.0 9.0 5.0\n",
 }
