@@ -76,8 +76,9 @@ class Study:
             self.restart()
         if not is_early and "Running on" not in self.client.output:
             return []
-        self.seen.update(family := self.client.descendants())
-        return [self.client] if kind == "client" else [p for p in family if kind_of(p) == kind]
+        self.seen.update(self.client.descendants())  # a sandbox outlives a killed fork server
+        alive = sorted((p for p in self.seen if p.is_running()), key=lambda p: p.pid)
+        return [self.client] if kind == "client" else [p for p in alive if kind_of(p) == kind]
 
     def kill(self, kind, is_early, share):
         """Whether there was one to kill."""
