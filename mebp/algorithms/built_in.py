@@ -70,7 +70,14 @@ class BuiltIn:
             self.require_fit(instance.nodes)
             if self.parameters:
                 self.check(dict(zip(positional, arguments, strict=False)) | keywords)
-            return self.unchecked(instance, *arguments, **keywords)
+            try:
+                return self.unchecked(instance, *arguments, **keywords)
+            except SystemError as error:  # numba wraps a Ctrl-C once for each array returned
+                raise _first_cause(error) from None
 
         checked.__module__ = "mebp"  # where pickle finds it
         return checked
+
+
+def _first_cause(error: BaseException) -> BaseException:
+    return _first_cause(error.__cause__) if error.__cause__ else error

@@ -10,7 +10,7 @@ from mebp.limits import MAX_REACH
 from mebp.problem.checking import as_tree
 from mebp.problem.instance import Instance
 from mebp.problem.solution import Solution
-from mebp.structures.reach import Reach, reach_of_matrix, reach_of_points
+from mebp.structures.reach import Reach, reach_of
 
 Start = Solution | ArrayLike
 
@@ -32,17 +32,13 @@ def prepare(instance: Instance, start: Start) -> Reach:
 
 
 def _list_reach(instance: Instance, parent: Ints) -> Reach:
+    links = instance.spatial_index if instance.matrix is None else instance.matrix
     room = 8 * instance.nodes
-    while True:
-        if instance.matrix is None:
-            fits, reach = reach_of_points(instance.spatial_index, parent, room)
-        else:
-            fits, reach = reach_of_matrix(instance.matrix, parent, room)
-        if fits:
-            return reach
+    while not (reach := reach_of(links, parent, room)):
         if room >= MAX_REACH:
             raise InputError(
                 f"Under the starting tree, over {MAX_REACH:,} pairs of nodes reach each other. "
                 "Start from a tree with shorter links, such as BIP's."
             )
         room = min(4 * room, MAX_REACH)
+    return reach

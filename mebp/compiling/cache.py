@@ -30,7 +30,7 @@ def cache_folder() -> Path:
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
     chosen = os.environ.get("MEBP_CACHE_DIR") or os.environ.get("NUMBA_CACHE_DIR")
     for root in (chosen or f"{home}/mebp", f"{tempfile.gettempdir()}/mebp-{os.getuid()}"):
-        folder = Path(root, _digest(system, llvm.get_host_cpu_name()))
+        folder = Path(root, _digest(system, llvm.get_host_cpu_name(), numba.config.BOUNDSCHECK))
         if _is_ours(folder.parent) and _is_ours(folder):
             return folder
     scratch = tempfile.mkdtemp(prefix="mebp-")

@@ -16,7 +16,10 @@ np.empty(2**23, np.uint8)
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that allocates, or that Python calls."""
+    """Compile a function that allocates, or that Python calls.
+
+    None may return a named tuple to Python: numba crashes on that after a Ctrl-C.
+    """
     dispatcher = numba.njit(**_OPTIONS)(function)
     KernelCache(dispatcher)
     return cast(Function, dispatcher)

@@ -6,7 +6,7 @@ only save time: a question that goes past a list's *horizon* is put to the tree.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -32,11 +32,12 @@ class Index(NamedTuple):
 def build_index(points: Floats, alpha: float) -> Index:
     """The lists are NumPy's arrays, as it asks for huge pages and numba does not."""
     room = MOST * len(points) + CANDIDATES * LEAF_SIZE  # pages that stay unused cost no memory
-    return _build_index(points, alpha, np.empty(room, np.int32), np.empty(room))
+    tree, lists = _build_index(points, alpha, np.empty(room, np.int32), np.empty(room))
+    return Index(KDTree(*tree), *lists)
 
 
 @kernel
-def _build_index(points: Floats, alpha: float, near: Nodes, cost: Floats) -> Index:
+def _build_index(points: Floats, alpha: float, near: Nodes, cost: Floats) -> tuple[Any, Any]:
     n, tree = len(points), build_tree(points, alpha)
     first = np.zeros(n + 1, np.int32)
     index = Index(tree, np.empty(n, np.int32), first, near, cost, np.zeros(n))
@@ -49,7 +50,7 @@ def _build_index(points: Floats, alpha: float, near: Nodes, cost: Floats) -> Ind
     if alpha != 2:
         for i in range(first[n]):
             cost[i] = cost_at(cost[i], alpha)
-    return index
+    return tree[:], index[1:]
 
 
 @inner

@@ -4,7 +4,7 @@ No search raises a power, so this list is made once and then filtered by the cur
 It is all that the searches know of an instance, whether that is points or a matrix.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -40,14 +40,25 @@ class Reach(NamedTuple):
     coincident: Nodes  # (n, 2): the range of nodes in u's leaf, if that is coincident
 
 
+def reach_of(links: Index | Floats, parent_by_id: Ints, room: int) -> Reach | None:
+    """From the index of points or from a matrix. None if the arcs do not fit in `room`."""
+    listing: Any = _of_points if isinstance(links, Index) else _of_matrix
+    fits, (nodes, outward, inward, coincident) = listing(links, parent_by_id, room)
+    return Reach._make((*nodes, Arcs(*outward), Arcs(*inward), coincident)) if fits else None
+
+
+@kernel
+def _as_plain_tuples(reach: Reach) -> Any:
+    return reach[:5], reach.outward[:], reach.inward[:], reach.coincident
+
+
 @inner
 def shares_list(reach: Reach, u: int) -> bool:
     return bool(reach.coincident[u, 1] and reach.power[u] == 0)
 
 
 @kernel
-def reach_of_points(index: Index, parent_by_id: Ints, room: int) -> tuple[bool, Reach]:
-    """Whether the arcs fit in `room`, and if so the lists."""
+def _of_points(index: Index, parent_by_id: Ints, room: int) -> tuple[bool, Any]:
     tree, n = index.tree, len(index.place)
     reach, stack = _empty(tree.ids, index.place, parent_by_id, room), np.empty(2 * n, np.int32)
     power, (first, last, head, cost) = reach.power, reach.outward
@@ -58,7 +69,7 @@ def reach_of_points(index: Index, parent_by_id: Ints, room: int) -> tuple[bool, 
     used = shared = 0
     for u in range(n):
         if used + 2 * n > room:
-            return False, reach
+            return False, _as_plain_tuples(reach)
         begin, end = tree.begin[tree.leaf[u]], tree.end[tree.leaf[u]]
         if u == begin and is_coincident(tree, tree.leaf[u]):
             shared, used = used, _share(index, reach, begin, end, stack, used)
@@ -74,7 +85,7 @@ def reach_of_points(index: Index, parent_by_id: Ints, room: int) -> tuple[bool, 
             used = list_in_range(tree, u, power[u], stack, head, cost, used)
         last[u] = used
     _finish(reach)
-    return True, reach
+    return True, _as_plain_tuples(reach)
 
 
 @inner
@@ -90,8 +101,7 @@ def _share(index: Index, reach: Reach, begin: int, end: int, stack: Nodes, used:
 
 
 @kernel
-def reach_of_matrix(matrix: Floats, parent: Ints, room: int) -> tuple[bool, Reach]:
-    """Whether the arcs fit in `room`, and if so the lists."""
+def _of_matrix(matrix: Floats, parent: Ints, room: int) -> tuple[bool, Any]:
     n = len(parent)
     ids = np.empty(n, np.int32)
     for u in range(n):
@@ -105,7 +115,7 @@ def reach_of_matrix(matrix: Floats, parent: Ints, room: int) -> tuple[bool, Reac
     used = 0
     for u in range(n):
         if used + n > room:
-            return False, reach
+            return False, _as_plain_tuples(reach)
         first[u], limit = used, power[u]
         for w in range(n):
             if matrix[u, w] <= limit and w != u:
@@ -113,7 +123,7 @@ def reach_of_matrix(matrix: Floats, parent: Ints, room: int) -> tuple[bool, Reac
                 used += 1
         last[u] = used
     _finish(reach)
-    return True, reach
+    return True, _as_plain_tuples(reach)
 
 
 @kernel
