@@ -38,7 +38,7 @@ def ilo(
     [-1, 0, 1, 2]
     """
     _load_kernels()
-    run = Run(instance, start, DESCENTS * effort, budget)
+    run = Run(instance, start, DESCENTS * float(effort), budget)
     if instance.nodes > 2:  # or else there is only one tree
         _search(instance, run, seeded(seed))
     return run.result()
@@ -58,10 +58,10 @@ def _search(instance: Instance, run: Run, random: Random) -> None:
             run.offer(parent)
             if run.is_over:
                 return
-        run.steps += 1
         parent = run.best.parent.copy()
         for _ in range(1 + run.steps % MOST_EDGES):
             _change_edge(instance.link_costs, parent, random)
+        run.steps += 1
 
 
 @kernel

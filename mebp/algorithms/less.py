@@ -14,7 +14,7 @@ from mebp.arrays import Floats, Ints
 from mebp.compiling.jit import inner, kernel
 from mebp.problem.instance import Instance
 from mebp.problem.solution import Solution
-from mebp.structures.blocks import Blocks, blocks_of, least_cost
+from mebp.structures.blocks import Blocks, each_alone, least_cost, leaves_of
 from mebp.structures.costs import Costs, link_cost, powers_of, total
 from mebp.structures.families import Families, families_of, is_ancestor
 from mebp.structures.parents import adopt_within
@@ -49,20 +49,29 @@ class Scan(NamedTuple):
 
 
 class Descent:
-    """The search, in steps of a few milliseconds."""
+    """The search, in steps of a few milliseconds.
 
-    def __init__(self, instance: Instance) -> None:
-        self._costs = instance.link_costs
-        self._blocks = blocks_of(
-            None if instance.points is None else instance.spatial_index.tree, instance.nodes
-        )
+    It can be kept to the moves of some `raisers`, and to those that gain a share of the total.
+    """
+
+    def __init__(
+        self, instance: Instance, raisers: Ints | None = None, least_gain: float = LEAST_GAIN
+    ) -> None:
+        self._costs, self._least_gain = instance.link_costs, least_gain
+        if instance.points is not None and raisers is None:
+            self._blocks = leaves_of(instance.spatial_index.tree)
+        else:
+            nodes = np.arange(instance.nodes) if raisers is None else raisers
+            self._blocks = each_alone(nodes)
         self.moves = self.exchanges = 0
 
     def steps(self, parent: Ints) -> Iterator[None]:
         """Improve `parent` in place. It is a tree at every pause."""
         scan = Scan()
         while scan.block < len(self._blocks.box):
-            reached, moves, exchanges = _descend(self._costs, self._blocks, parent, scan)
+            reached, moves, exchanges = _descend(
+                self._costs, self._blocks, parent, scan, self._least_gain
+            )
             scan = Scan(*reached)
             self.moves += moves
             self.exchanges += exchanges
@@ -71,18 +80,15 @@ class Descent:
 
 @kernel
 def _descend(
-    costs: Costs, blocks: Blocks, parent: Ints, scan: Scan
+    costs: Costs, blocks: Blocks, parent: Ints, scan: Scan, least_gain: float
 ) -> tuple[tuple[int, float, int, float], int, int]:
-    """Go on from `scan`. Return where it stopped, and the moves and arc exchanges on the way.
-
-    The tuple is a plain one, as numba crashes if it returns a named one after a Ctrl-C.
-    """
+    """Go on from `scan`. Return where it stopped, and the moves and arc exchanges on the way."""
     n, work, moves, exchanges = len(parent), 0, 0, 0
     savings, near, spared = new_savings(n), np.empty(n, np.int64), np.empty(n, np.bool_)
     block, most, best, best_at = scan
     while True:
         families = families_of(costs, parent)
-        most = max(most, LEAST_GAIN * total(families.power))
+        most = max(most, least_gain * total(families.power))
         while block < len(blocks.box):
             if work > WORK_A_CALL:
                 return (block, most, best, best_at), moves, exchanges

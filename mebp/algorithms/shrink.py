@@ -43,7 +43,7 @@ def _visit(costs: Costs, parent: Ints, power: Floats, first: int, last: int, r: 
         if power[v] == 0:
             continue
         needed, gain, d = LEAST_GAIN * total(power), (power[v], 0.0), 0
-        w, remaining = _dearest_child(costs, parent, v)
+        w, _ = _dearest_child(costs, parent, v)
         while d < r and w >= 0:
             mark_subtree(parent, w, below, known)
             f = _cheapest_parent(costs, power, below, v, w)

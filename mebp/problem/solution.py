@@ -18,9 +18,9 @@ from mebp.structures.costs import powers_of, total
 class Solution:
     """`parent[w]` transmits to `w`, and `parent[source]` is -1. The arrays are read-only.
 
-    The three counters are a search's, and 0 for a construction. Only `optimal` sets
-    `lower_bound` and `proven`. An anytime search leaves a `trace` of its improvements: the seconds
-    since it was called, and the total power.
+    The three counters are a local search's, and else 0. Only `optimal` sets `lower_bound` and
+    `proven`. An anytime search leaves a `trace` of its improvements: the seconds since it was
+    called, and the total power.
     """
 
     parent: Ints

@@ -6,9 +6,11 @@ is annealed briefly. Round by round the field shrinks, and those that stay are a
 
 from functools import cache
 
+import numpy as np
+
 from mebp.algorithms.annealing.cooling import Annealer, Entrant
 from mebp.algorithms.annealing.discs import drafts
-from mebp.algorithms.annealing.network import list_neighbours, renumber
+from mebp.algorithms.annealing.network import Numbering, list_neighbours, renumber
 from mebp.algorithms.anytime import Run, small_instances
 from mebp.algorithms.bip import bip
 from mebp.algorithms.less import Descent
@@ -20,7 +22,11 @@ from mebp.structures.random_bits import seeded
 
 # How far the run may have come by the end of each stage
 PLAIN_TREE_BY, LESS_BY, ENTRIES_BY = 0.15, 0.25, 0.35
-LESS_UP_TO = 2_000  # nodes; beyond that it gets too little done in its share of the run
+#: Beyond this many nodes, `less` gets too little done in its share of the run. It then needs a
+#: long hop as a reason to try, and keeps to large gains. Both are shares of the total power.
+LESS_UP_TO, LONG_HOP, LARGE_GAIN = 2_000, 0.01, 0.001
+#: Beyond this many, it also keeps to the moves of a sample of the nodes.
+ALL_RAISERS_UP_TO, SAMPLE = 8_000, 400
 LARGEST_FIELD = 81
 ONE_IN = 3  # of a round's entrants stays for the next
 
@@ -49,7 +55,7 @@ def anneal(
     load_kernels()
     n = instance.nodes
     windows = min(45 * n, 2_000 + 6 * n, 30_000 + n)
-    run = Run(instance, start, windows * effort, budget)
+    run = Run(instance, start, windows * float(effort), budget)
     if n > 2 and run.best.total_power > 0:  # or else no tree is better
         _search(instance, run, seed)
     return run.result()
@@ -75,8 +81,7 @@ def _search(instance: Instance, run: Run, seed: int) -> None:
     random, tree = seeded(seed), numbering.to_network(tree)
     annealer = Annealer(network, numbering, tree, run, random)
     plain = annealer.enter(tree, windows_a_sender=0.1, until=PLAIN_TREE_BY)
-    if instance.nodes <= LESS_UP_TO:
-        _expand(instance, run, start)
+    _expand(instance, run, start, numbering)
     if run.is_over:
         return
     field = [plain, annealer.enter_as_it_is(numbering.to_network(start))]
@@ -88,10 +93,19 @@ def _search(instance: Instance, run: Run, seed: int) -> None:
     _race(annealer, run, field)
 
 
-def _expand(instance: Instance, run: Run, parent: Ints) -> None:
-    """`less` sees past any number of near neighbours, as where many nodes share each spot."""
-    for _ in Descent(instance).steps(parent):
-        run.steps += 10
+def _expand(instance: Instance, run: Run, parent: Ints, numbering: Numbering) -> None:
+    """`less` sees past any number of near neighbours, and so finds the hops between clusters."""
+    n, best = instance.nodes, run.best
+    if n <= LESS_UP_TO:
+        descent = Descent(instance)
+    elif best.power.max() >= LONG_HOP * best.total_power:
+        dearest = np.argsort(best.power, kind="stable")[-SAMPLE // 8 :]
+        sample = np.union1d(dearest, numbering.ids[: n : n // SAMPLE])
+        descent = Descent(instance, sample if n > ALL_RAISERS_UP_TO else None, LARGE_GAIN)
+    else:
+        return
+    for _ in descent.steps(parent):
+        run.steps += 10 + n // 10_000
         if run.progress >= LESS_BY:
             break
     run.offer(parent)

@@ -96,13 +96,12 @@ def _admit(frame: Frame, size: int, w: int) -> int:
 @inner
 def _find_relays(network: Network, tree: LinkedTree, frame: Frame, window: Window) -> None:
     """Set what each slot reaches through them. Only parents and neighbours are tried."""
-    neighbours = NEIGHBOURS
     for v in range(1, window.size):
         inside = frame.node[v]
         if inside == network.source:
             window.reach[0, 0] |= 1 << v
-        for i in range(neighbours + 1):
-            x = network.near[inside, i] if i < neighbours else tree.parent[inside]
+        for i in range(NEIGHBOURS + 1):
+            x = network.near[inside, i] if i < NEIGHBOURS else tree.parent[inside]
             if x < 0 or frame.slot[x] or frame.tried[x] == frame.serial[0] or tree.critical[x] < 0:
                 continue
             frame.tried[x], reached = frame.serial[0], 0

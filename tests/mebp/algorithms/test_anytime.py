@@ -122,6 +122,15 @@ def test_anneal_beats_ilo_on_more_than_one_window(has_points):
     assert found.total_power < 0.995 * mebp.ilo(instance, start, effort=0.05).total_power
 
 
+@pytest.mark.parametrize("nodes", [2001, 8001])
+def test_anneal_finds_the_hops_between_tight_clusters(nodes):
+    chance = np.random.default_rng(1)
+    spots = chance.random((6, 2))[chance.integers(6, size=nodes)]
+    instance = mebp.Instance.from_points(spots + chance.normal(0, 1e-3, (nodes, 2)))
+    start = mebp.bip(instance)
+    assert mebp.anneal(instance, start, effort=0.1).total_power < 0.89 * start.total_power
+
+
 def test_anneal_finds_the_one_large_disc_of_a_cube():
     instance = mebp.Instance.from_points(generate("cube", 3000, 5, 0))
     found = mebp.anneal(instance, mebp.bip(instance), effort=0.02)
