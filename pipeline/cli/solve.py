@@ -6,6 +6,7 @@ import os
 import re
 import shlex
 import sys
+from math import inf
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -66,7 +67,8 @@ def solve(
     check_output(plot, PICTURES, file)
     sources = Sources(programs=_programs(program or []))
     budgets = [] if budget is None else [budget]
-    names = [*(algorithm or []), *sources.programs] or (_ALL[-1:] if as_json else _ALL)
+    asked = [*(algorithm or []), *sources.programs]
+    names = asked or (_ALL[-1:] if as_json else _ALL)
     chosen = resolve(names[-1:], sources.step, budgets=budgets)[-1].name
     network = load_network(file, ReadOptions(**reading))
     may_anneal = network.nodes <= (BUILT_INS["anneal"].max_nodes if budget else _MOST_ANNEALED)
@@ -79,8 +81,12 @@ def solve(
     solved = solve_one(Setup(algorithms, timeout, has_budget=bool(budget)), series, network)
     if not as_json:
         print(_comparison(solved))
-    if names is _ALL:
-        advice = "--algorithm anneal" + ("" if annealing else " --budget 60")
+    if annealing and (late := solved.failures.get("anneal")) and late.cause == "timeout":
+        del solved.failures["anneal"]  # nobody asked for it
+        may_anneal = False
+    if not asked and (budget or not as_json):
+        seconds = budget or (None if may_anneal else min(60, (timeout or inf) / 2))
+        advice = "--algorithm anneal" + (f" --budget {seconds:g}" if seconds else "")
         print(f"--json, --out and --plot give BUS's tree. For anneal's: {advice}", file=sys.stderr)
     for name, failure in solved.failures.items():
         print(printable(f"{name} failed ({failure.cause}): {failure.message}"), file=sys.stderr)

@@ -1,6 +1,7 @@
 import json
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 
@@ -66,3 +67,16 @@ def test_a_program_runs_under_a_budget_and_its_tree_is_printed(mebp):
     status, out, _ = mebp("solve", "net.csv", "--program", "sh bus.sh", "--budget", "0.3", "--json")
     assert (status, json.loads(out)["algorithm"]) == (0, "bus_program(budget=0.3)")
     assert json.loads(out)["total_power"] == 36
+
+
+def test_the_advice_keeps_the_budget(mebp):
+    status, out, err = mebp("solve", "net.csv", "--json", "--budget", 0.25)
+    assert (status, json.loads(out)["algorithm"]) == (0, "bus")
+    assert err.endswith("For anneal's: --algorithm anneal --budget 0.25\n")
+
+
+def test_anneal_unasked_for_may_run_out_of_time(mebp):
+    np.savetxt("large.txt", np.random.default_rng(1).random((2000, 2)))
+    status, out, err = mebp("solve", "large.txt", "--timeout", 0.4)
+    assert status == 0 and "bus" in out and "anneal" not in out
+    assert err.endswith("For anneal's: --algorithm anneal --budget 0.2\n")
