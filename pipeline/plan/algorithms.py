@@ -30,7 +30,8 @@ def resolve(
 ) -> list[Algorithm]:
     """BIP, then each named algorithm for each combination of its parameters in `grids`.
 
-    `own` finds a user's step by its name. Anytime steps without a budget get each of `budgets`.
+    `own` finds a user's step by its name. Anytime steps without a budget or an effort of their own
+    get each of `budgets`.
     """
     chains = [_chain(name, own) for name in names]
     used = {step.name for chain in chains for step in chain}
@@ -114,7 +115,8 @@ def _arguments(written: str, text: str) -> tuple[tuple[str, Any], ...]:
 def _variants(
     step: Step, grid: Mapping[str, list[Any]], budgets: list[float] | None
 ) -> Iterator[Step]:
-    if budgets and step.is_anytime:
+    has_effort = step.built_in and "effort" in {*grid, *dict(step.parameters)}
+    if budgets and step.is_anytime and not has_effort:
         for budget in budgets:
             _BUDGET.check(budget, step.name)
         grid = {"budget": list(map(parameter, budgets)), **grid}
@@ -126,6 +128,8 @@ def _variants(
             raise InputError(f"{step.name} has no parameter {key!r}.{suggest(key, declared or ())}")
     if step.built_in and "seed" in axes:
         raise InputError(f"The seed of {step.name} is not a parameter. For more, set repeats.")
+    if has_effort and "budget" in axes:
+        raise InputError(f"{step.name} takes an effort or a budget, not both.")
     if step.program:
         step.program.check(step.name, axes)
     for values in product(*axes.values()):

@@ -107,6 +107,14 @@ def test_a_budget_is_in_the_name_of_each_anytime_algorithm():
     ]
 
 
+def test_a_built_ins_own_effort_stands_in_for_the_budget():
+    assert names("ilo", "anneal", budget=2, parameters={"anneal": {"effort": [1, 3]}})[1:] == [
+        *("ilo(budget=2)", "anneal(effort=1)", "anneal(effort=3)")
+    ]
+    with pytest.raises(ValueError, match="an effort or a budget, not both"):
+        names("anneal(effort=2, budget=1)")
+
+
 def test_a_programs_version_follows_its_command_and_the_files_that_it_names():
     def version(*words):
         return algorithms("p", programs={"p": {"command": ["sh", *words]}})[1].version
