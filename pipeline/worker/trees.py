@@ -118,7 +118,8 @@ class Trees:
     ) -> Result:
         tree = found.tree
         counters = tree.arc_exchanges, tree.node_checks, tree.rounds
-        result = Result(*found, *(counters if step.built_in or any(counters) else ()))
+        has_counted = any(counters) or (step.built_in and not step.is_anytime)
+        result = Result(*found, *(counters if has_counted else ()))
         power, bip = tree.total_power, (self._bip if self._known else tree).total_power
         result.relative_power = 100 * (power / bip) if bip else None if power else 100
         result.metrics = metrics

@@ -56,7 +56,10 @@ def look(study: Study, algorithm: str) -> dict[str, Any]:
 def select(study: Study, algorithms: Collection[str]) -> tuple[list[str], str]:
     """As many of `algorithms` as colours can tell apart, and a remark if that is not all."""
     best = [name for name in study.by_interest if name in algorithms][:_MOST_ALGORITHMS]
-    remark = f" Of {len(algorithms)} algorithms, {len(best)} are shown: users' own, then the best."
+    remark = (
+        f" Of {len(algorithms)} algorithms, {len(best)} are shown: users' own, then the best of "
+        "those that are not the start of another."
+    )
     if "bus" in algorithms and "bus" not in best:  # it is the one to beat
         best[-1], remark = "bus", f"{remark[:-1]}, and bus."
     shown = [name for name in study.algorithms if name in best]

@@ -182,6 +182,7 @@ def test_random_built_ins_repeat_and_keep_to_a_budget(run):
     rows = rows_of(done.folder)
     assert rows.groupby("algorithm").size().tolist() == [3, 1, 3, 1]
     assert rows.query("algorithm.str.startswith('anneal')").total_power.nunique() > 1
+    assert set(rows.algorithm[rows.arc_exchanges.isna()]) == set(names[1:])
     assert set(pipeline.query(done.folder, "FROM trees").algorithm) == {names[2]}
     traces = pipeline.query(done.folder, "FROM traces WHERE algorithm LIKE 'ilo%'")
     assert sorted(traces.groupby("repeat").total_power.min()) == sorted(
