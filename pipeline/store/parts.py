@@ -8,7 +8,7 @@ import pyarrow as pa
 from pipeline.store.atomic import write_table
 from pipeline.store.reading import read_table
 
-PART_ROWS = 100_000
+PART_ROWS = 60_000
 _PART_BYTES = 2**25  # of traces and trees
 
 
@@ -41,7 +41,7 @@ class PartWriter:
     def append(self, rows: pa.Table, details: Mapping[Path, pa.Table] | None = None) -> None:
         """Store all of the rows, or else raise with none of them stored."""
         longer = {
-            place: pa.concat_tables([self._open[place], more]).combine_chunks()
+            place: pa.concat_tables([self._open[place].combine_chunks(), more])
             for place, more in {**(details or {}), self._folder: rows}.items()
             if len(more)
         }
