@@ -31,9 +31,10 @@ _SOURCE: dict[str, Any] = {"marker": "*", "ms": 11, "mfc": "#f0e442", "mec": "bl
 
 
 def draw_trees(
-    instance: Instance, trees: Mapping[str, Solution], path: Path, title: str | None = None
+    instance: Instance, trees: Mapping[str, Solution], path: Path | str, title: str | None = None
 ) -> None:
     """Save `trees` as PNG, PDF or SVG, highlighting where each differs from the first."""
+    path = Path(path)
     if path.suffix.lower() not in FORMATS:
         raise InputError(f"Cannot draw to {path}: its name must end in {', '.join(FORMATS)}.")
     with styled():
