@@ -29,7 +29,7 @@ GOLDEN_TREES = {
     "ewma": (1, "2a3d547a3d695db3"),
     "shrink": (1, "7af604345e485a52"),
     "less": (1, "39357fa9549b6904"),
-    "ilo": (1, "04827e21ac9f717e"),
+    "ilo": (1, "7739aff4f795a8f0"),
     "anneal": (1, "c036479ca803e039"),
 }
 SLOWER = {"ewma": 300, "shrink": 300, "less": 300, "ilo": 115, "anneal": 150}  # their nodes
