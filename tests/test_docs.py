@@ -67,7 +67,7 @@ def test_links_lead_somewhere(page):
         assert path.exists(), target
         if heading:
             headings = re.findall(r"^#+ (.*)", path.read_text().lower(), re.M)
-            assert heading in [each.replace(" ", "-") for each in headings]
+            assert heading in [re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in headings]
 
 
 def test_every_command_key_and_column_is_documented():
