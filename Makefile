@@ -15,9 +15,10 @@ test: .venv/.installed-dev
 	$(BIN)/python -m compileall -q mebp pipeline reports
 	$(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder
 
-quick: .venv/.installed-dev  ## The tests that need no cluster and draw nothing
+quick: .venv/.installed-dev  ## No clusters, figures, compiling or exact solver
 	$(BIN)/pytest -q -n 2 --dist worksteal mebp tests/mebp tests/reports/analysis \
-		tests/pipeline/experiment tests/pipeline/plan
+		tests/pipeline/experiment tests/pipeline/plan \
+		--ignore tests/mebp/algorithms/exact --ignore tests/mebp/test_cache.py
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

@@ -3,6 +3,7 @@ import gc
 import os
 import shutil
 import sys
+from runpy import run_path
 from typing import NamedTuple
 
 import pytest
@@ -11,10 +12,10 @@ from hypothesis import settings
 
 from pipeline.cli import main
 from pipeline.worker.sandbox import fork_server
-from tests.processes import Processes
+from tests.processes import QUICK_START, Processes
 
-gc.set_threshold(50_000)
-sys.modules["bokeh"] = None  # see without_bokeh/
+run_path(str(QUICK_START / "sitecustomize.py"))
+os.environ["PYTHONPATH"] = str(QUICK_START)
 settings.register_profile("quick", max_examples=12, derandomize=True, deadline=None, database=None)
 settings.register_profile("thorough", max_examples=300, deadline=None)
 settings.load_profile("quick")
