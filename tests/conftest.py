@@ -3,6 +3,7 @@ import gc
 import os
 import shutil
 import sys
+from pathlib import Path
 from runpy import run_path
 from typing import NamedTuple
 
@@ -12,8 +13,10 @@ from hypothesis import settings
 
 from pipeline.cli import main
 from pipeline.worker.sandbox import fork_server
-from tests.processes import QUICK_START, Processes
+from tests.processes import Processes
 
+# For this process, and through PYTHONPATH for every one that it starts.
+QUICK_START = Path(__file__).with_name("quick_start")
 run_path(str(QUICK_START / "sitecustomize.py"))
 os.environ["PYTHONPATH"] = str(QUICK_START)
 settings.register_profile("quick", max_examples=12, derandomize=True, deadline=None, database=None)

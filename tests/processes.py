@@ -12,8 +12,6 @@ import psutil
 
 BIN = Path(sys.executable).parent
 ENVIRONMENT = {"PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}", "COLUMNS": "100"}
-QUICK_START = Path(__file__).with_name("quick_start")
-ENVIRONMENT["PYTHONPATH"] = str(QUICK_START)
 # By the fixtures that start a fork server and a nanny.
 _SET_BY_TESTS = ("FORK_SERVER", "TRIM_THRESHOLD_", "HASHSEED", "_NUM_THREADS")
 
