@@ -15,7 +15,7 @@ from pathlib import Path
 import matplotlib
 
 from mebp.algorithms.warm_up import warm_up
-from mebp.compiling.cache import cache_folder
+from mebp.compiling.cache import cache_folders
 from tests.rows import assert_same_rows
 
 ROOT = Path(__file__).parents[1]
@@ -52,7 +52,7 @@ class Image:
         self.environment = {
             "PATH": f"{programs}:{os.defpath}",
             "HOME": str(self.root),
-            "MEBP_CACHE_DIR": str(cache_folder().parent),
+            "MEBP_CACHE_DIR": str(next(cache_folders()).parent),
             "MPLCONFIGDIR": matplotlib.get_cachedir(),  # or it would list the fonts again
             "PIP_NO_DEPS": "1",
             "PIP_CONFIG_FILE": os.devnull,

@@ -1,125 +1,160 @@
 """Where compiled kernels are kept, and the rule that one process compiles each.
 
-numba's own cache goes by a file's place and time, misses edits to a callee in another file, and has
-no lock between processes. This one goes by the content of all that a kernel's module imports.
+numba's own cache has no lock between processes, and fails on a full disk or a damaged file.
+Whatever happens to this one costs only the time to compile again.
 """
 
 import fcntl
 import hashlib
 import os
-import shutil
+import pickle
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from contextvars import ContextVar
 from functools import cache
-from multiprocessing import util
 from pathlib import Path
-from types import ModuleType
 from typing import Any
+from uuid import uuid4
 
 import llvmlite.binding as llvm
 import numba
-from numba.core import caching
+
+from mebp.compiling.versions import digest, version_of
+
+_locked_modules: set[str] = set()
+_unsaved: dict[Path, bytes] = {}  # the machine code for which no folder had room
+_may_compile = ContextVar("may_compile", default=True)
 
 
-@cache
-def cache_folder() -> Path:
-    """A writable folder for this Python, numba and processor."""
-    system = sys.version, numba.__version__, llvm.get_host_cpu_features().flatten()
+class _NotCached(Exception):
+    pass
+
+
+def cache_folders() -> Iterator[Path]:
+    """Those for this Python, numba and processor. The second serves when the first is full."""
+    system = sys.version, numba.__version__, numba.config.BOUNDSCHECK
+    name = digest(system, llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten())
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
     chosen = os.environ.get("MEBP_CACHE_DIR") or os.environ.get("NUMBA_CACHE_DIR")
-    for root in (chosen or f"{home}/mebp", f"{tempfile.gettempdir()}/mebp-{os.getuid()}"):
-        folder = Path(root, _digest(system, llvm.get_host_cpu_name(), numba.config.BOUNDSCHECK))
-        if _is_ours(folder.parent) and _is_ours(folder):
-            return folder
-    scratch = tempfile.mkdtemp(prefix="mebp-")
-    util.Finalize(None, shutil.rmtree, (scratch, True), exitpriority=0)  # by no fork of ours
-    return Path(scratch)
+    if _is_ours(folder := Path(chosen or f"{home}/mebp", name)):
+        yield folder
+    with suppress(FileNotFoundError):  # no temporary folder has room
+        if _is_ours(folder := Path(tempfile.gettempdir(), f"mebp-{os.getuid()}", name)):
+            yield folder
 
 
 def _is_ours(folder: Path) -> bool:
     """The cache holds machine code, so a folder that someone else made will not do."""
     try:
-        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        return folder.stat().st_uid in (0, os.getuid()) and os.access(folder, os.W_OK)
+        for each in (folder.parent, folder):
+            each.mkdir(mode=0o700, parents=True, exist_ok=True)
+            if each.stat().st_uid not in (0, os.getuid()):
+                return False
     except OSError:
         return False
+    return True
 
 
-@cache
-def version_of(module: str) -> str:
-    """A hash of a module's source, and of the modules and constants that it has imported."""
-    imported = set()
-    for name, value in vars(sys.modules[module]).items():
-        home = value.__name__ if isinstance(value, ModuleType) else getattr(value, "__module__", "")
-        if isinstance(value, int | float):
-            imported.add(f"{name} {value}")
-        elif str(home).startswith("mebp.") and home != module:
-            imported.add(version_of(home))
-    return _digest(Path(str(sys.modules[module].__file__)).read_bytes(), sorted(imported))
+class KernelCache:
+    """The machine code of one kernel: a file for each signature, which opens with its checksum."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._module = f"{function.__module__}-{version_of(function.__module__)}"
+        self._name = f"{function.__name__}-{function.__code__.co_firstlineno}"
+        self._held = ExitStack()
+
+    def load(self, key: str) -> bytes | None:
+        """After a miss, the module stays locked until the kernel is compiled and saved."""
+        if code := self._read(key):
+            return code
+        if not _may_compile.get():
+            raise _NotCached
+        self._held.enter_context(_locked(self._module))
+        if not (code := self._read(key)):
+            _say_once("Compiling the kernels, once for this installation...")
+        return code
+
+    def save(self, key: str, code: bytes) -> None:
+        for folder in cache_folders():
+            with suppress(OSError):
+                _write(folder / self._file(key), _checksum(code) + b"\n" + code)
+                return
+        _unsaved[self._file(key)] = code
+        _say_once("There is no room to keep them. Set MEBP_CACHE_DIR to a folder that has some.")
+
+    def compiling(self) -> ExitStack:
+        return self._held
+
+    def _read(self, key: str) -> bytes | None:
+        for folder in cache_folders():
+            with suppress(OSError):
+                checksum, _, code = (folder / self._file(key)).read_bytes().partition(b"\n")
+                if checksum == _checksum(code):
+                    return code
+        return _unsaved.get(self._file(key))
+
+    def _file(self, key: str) -> Path:
+        return Path(self._module, f"{self._name}-{digest(key)}.kernel")
 
 
-def _digest(*parts: object) -> str:
-    return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
+def _checksum(code: bytes) -> bytes:
+    return hashlib.sha256(code).hexdigest().encode()
 
 
-class _Locator(caching.UserProvidedCacheLocator):  # type: ignore[misc]
-    def __init__(self, function: Callable[..., Any], file: str) -> None:
-        super().__init__(function, file)
-        module = function.__module__
-        self._cache_path = str(cache_folder() / f"{module}-{version_of(module)}")
-
-    def get_source_stamp(self) -> None:
-        """The folder's name says it all."""
-
-    @classmethod
-    def from_function(cls, function: Callable[..., Any], file: str) -> "_Locator":
-        return cls(function, file)
-
-
-class _Storage(caching.CompileResultCacheImpl):  # type: ignore[misc]
-    _locator_classes = (_Locator,)
-
-
-class KernelCache(caching.FunctionCache):  # type: ignore[misc]
-    """Takes over a numba dispatcher's caching. After a miss it holds the lock until the save."""
-
-    _impl_class = _Storage
-
-    def __init__(self, dispatcher: Any) -> None:
-        super().__init__(dispatcher.py_func)
-        self._compile, self._held = dispatcher.compile, ExitStack()
-        dispatcher._cache, dispatcher.compile = self, self._compile_and_unlock  # noqa: SLF001
-
-    def load_overload(self, *key: object) -> Any:
-        if (found := super().load_overload(*key)) is None:
-            self._held.enter_context(_locked(Path(self.cache_path)))
-            if (found := super().load_overload(*key)) is None:
-                _announce()
-        return found
-
-    def _compile_and_unlock(self, signature: object) -> Any:
-        with self._held:
-            return self._compile(signature)
-
-
-_locks: set[Path] = set()
+def _write(path: Path, data: bytes) -> None:
+    path.parent.mkdir(exist_ok=True)
+    partial = path.with_name(uuid4().hex)
+    try:
+        partial.write_bytes(data)
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
 
 
 @contextmanager
-def _locked(folder: Path) -> Iterator[None]:
+def _locked(module: str) -> Iterator[None]:
     """Modules import each other one way, so their locks are always taken in one order."""
     with ExitStack() as stack:
-        if folder not in _locks:
-            _locks.add(folder)
-            stack.callback(_locks.remove, folder)
-            with suppress(OSError):  # without locks, processes merely compile side by side
-                folder.mkdir(exist_ok=True)
-                fcntl.flock(stack.enter_context((folder / "lock").open("w")), fcntl.LOCK_EX)
+        if module not in _locked_modules:
+            _locked_modules.add(module)
+            stack.callback(_locked_modules.remove, module)
+            for folder in cache_folders():
+                with suppress(OSError):  # without locks, processes merely compile side by side
+                    lock = stack.enter_context((folder / f"{module}.lock").open("w"))
+                    fcntl.flock(lock, fcntl.LOCK_EX)
+                    break
         yield
 
 
+def load_without_compiling(call_kernels: Callable[[], object]) -> None:
+    """Call this, but leave any compiling to a fork, as the compiler never gives its memory back.
+
+    Only for a process with one thread.
+    """
+    with suppress(_NotCached), ExitStack() as stack:
+        stack.callback(_may_compile.reset, _may_compile.set(False))
+        call_kernels()
+        return
+    source, sink = os.pipe()
+    if not (fork := os.fork()):
+        try:
+            os.close(source)
+            call_kernels()
+            with os.fdopen(sink, "wb") as pipe:
+                pickle.dump(_unsaved, pipe)
+        finally:
+            os._exit(0)
+    os.close(sink)
+    # If the fork has failed, the last call does its work here, or raises its error.
+    with os.fdopen(source, "rb") as pipe, suppress(EOFError, pickle.UnpicklingError):
+        _unsaved.update(pickle.load(pipe))
+    os.waitpid(fork, 0)
+    call_kernels()
+
+
 @cache
-def _announce() -> None:
-    print("Compiling the kernels, once for this installation...", file=sys.stderr)
+def _say_once(message: str) -> None:
+    with suppress(OSError):  # the log may be on the disk that is full
+        print(message, file=sys.stderr, flush=True)

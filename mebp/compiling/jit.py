@@ -6,7 +6,9 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 
-from mebp.compiling.cache import KernelCache, version_of
+from mebp.compiling.cache import KernelCache
+from mebp.compiling.numba_internals import INNER_OPTIONS, NO_C_WRAPPER, use_cache
+from mebp.compiling.versions import version_of
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -20,16 +22,17 @@ def kernel(function: Function) -> Function:
 
     None may return a named tuple to Python: numba crashes on that after a Ctrl-C.
     """
+    if numba.config.DISABLE_JIT:  # to debug, or to measure coverage
+        return np.errstate(all="ignore")(function)  # compiled integers wrap around in silence
     dispatcher = numba.njit(**_OPTIONS)(function)
-    KernelCache(dispatcher)
+    use_cache(KernelCache(function), dispatcher)
     return cast(Function, dispatcher)
 
 
 def inner(function: Function) -> Function:
     """Compile a piece of a kernel's loop. It cannot allocate, and so counts no references."""
     version_of(function.__module__)  # now, while the file is still what was imported
-    options = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True}
-    return cast(Function, numba.njit(**options, **_OPTIONS)(function))
+    return cast(Function, numba.njit(**INNER_OPTIONS, **_OPTIONS)(function))
 
 
-_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS = {"nogil": True, "error_model": "numpy", **NO_C_WRAPPER}

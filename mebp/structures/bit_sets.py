@@ -1,8 +1,7 @@
 """Sets of numbers below 63, each in one integer. Leaving out the sign bit rules out overflow."""
 
-from numba.cpython.unsafe.numbers import trailing_zeros
-
 from mebp.compiling.jit import inner
+from mebp.compiling.numba_internals import trailing_zeros
 
 Set = int
 CAPACITY = 63

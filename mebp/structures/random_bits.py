@@ -1,10 +1,10 @@
 """Random numbers inside kernels: SplitMix64, and arithmetic that all machines round alike."""
 
 import numpy as np
-from numba.cpython.unsafe.numbers import leading_zeros
 from numpy.typing import NDArray
 
 from mebp.compiling.jit import inner, kernel
+from mebp.compiling.numba_internals import leading_zeros
 
 Random = NDArray[np.uint64]  # one element
 

@@ -7,10 +7,10 @@ Member `t` is bit `base + t`, on the lowest level.
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from mebp.arrays import Ints
 from mebp.compiling.jit import inner, kernel
+from mebp.compiling.numba_internals import trailing_zeros
 
 
 class Worklist(NamedTuple):
@@ -31,7 +31,7 @@ def add(worklist: Worklist, member: int) -> None:
     bit = worklist.base + member
     while bit:
         word = worklist.words[bit >> 6]
-        worklist.words[bit >> 6] = word | (1 << (bit & 63))
+        worklist.words[bit >> 6] = word | (np.int64(1) << (bit & 63))
         bit = 0 if word else bit >> 6
 
 
@@ -48,6 +48,6 @@ def take_next(worklist: Worklist, least: int) -> int:
         bit = 64 * bit + trailing_zeros(words[bit])
     member = bit - worklist.base
     while bit:
-        words[bit >> 6] &= ~(1 << (bit & 63))
+        words[bit >> 6] &= ~(np.int64(1) << (bit & 63))
         bit = 0 if words[bit >> 6] else bit >> 6
     return int(member)

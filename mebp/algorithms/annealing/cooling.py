@@ -94,8 +94,8 @@ def _visit(
 ) -> None:
     for _ in range(windows):
         cut_out(network, tree, frame, window, _random_centre(tree, random))
-        temperature = heat * typical_cost(roots, frame.node[1 : window.size])
-        anneal_window(window, random, MOVES_A_SLOT * window.size, temperature, keep_best)
+        temperature = heat * typical_cost(roots, frame.node[1 : window.slots])
+        anneal_window(window, random, MOVES_A_SLOT * window.slots, temperature, keep_best)
         put_back(network, tree, frame, window, random)
 
 

@@ -53,13 +53,13 @@ def new_frame(n: int) -> Frame:
 @kernel
 def cut_out(network: Network, tree: LinkedTree, frame: Frame, window: Window, centre: int) -> None:
     frame.serial[0] += 1
-    window.size = _gather(network, tree, frame, centre)
-    window.everyone = (1 << (window.size - 1)) - 1 << 1 | ROOT
+    window.slots = _gather(network, tree, frame, centre)
+    window.everyone = (1 << (window.slots - 1)) - 1 << 1 | ROOT
     for v in range(ROW):
         window.reach[v, 0] = window.level[v] = window.top[v] = window.easy[v] = 0
     _find_relays(network, tree, frame, window)
     window.senders = 0
-    for v in range(window.size):
+    for v in range(window.slots):
         set_level(window, v, _list_levels(network, tree, frame, window, v) if v else 0)
     window.total = 0.0
 
@@ -96,7 +96,7 @@ def _admit(frame: Frame, size: int, w: int) -> int:
 @inner
 def _find_relays(network: Network, tree: LinkedTree, frame: Frame, window: Window) -> None:
     """Set what each slot reaches through them. Only parents and neighbours are tried."""
-    for v in range(1, window.size):
+    for v in range(1, window.slots):
         inside = frame.node[v]
         if inside == network.source:
             window.reach[0, 0] |= 1 << v
@@ -105,7 +105,7 @@ def _find_relays(network: Network, tree: LinkedTree, frame: Frame, window: Windo
             if x < 0 or frame.slot[x] or frame.tried[x] == frame.serial[0] or tree.critical[x] < 0:
                 continue
             frame.tried[x], reached = frame.serial[0], 0
-            for w in range(1, window.size):
+            for w in range(1, window.slots):
                 reached |= (link_cost(network.costs, x, frame.node[w]) <= tree.power[x]) << w
             if reached:
                 anchor = _anchor(tree, frame, x)
@@ -132,10 +132,10 @@ def _list_levels(network: Network, tree: LinkedTree, frame: Frame, window: Windo
     u, cost = frame.node[v], frame.cost[v]
     floor, ranks = _floor(tree, frame, u), 0
     for w in range(ROW):
-        is_other = 0 < w < window.size and w != v
+        is_other = 0 < w < window.slots and w != v
         cost[w] = link_cost(network.costs, u, frame.node[w]) if is_other else np.inf
         frame.by_rank[w] = 0
-    for w in range(1, window.size):
+    for w in range(1, window.slots):
         # Sorting by counting has no branches, runs on vector instructions, and merges ties.
         rank, own = 0, cost[w]
         for other in range(ROW):
@@ -177,7 +177,7 @@ def put_back(
     """Make a tree of the window's levels. Of two senders, the stronger tends to get the child."""
     covered, pending, v = ROOT, 0, 0
     if frame.slot[network.source]:
-        covered |= 1 << frame.slot[network.source]
+        covered |= 1 << int(frame.slot[network.source])
         pending = covered & ~ROOT
     while True:
         fresh, price = window.out[v] & ~covered, window.price[v, window.level[v]]
@@ -195,5 +195,5 @@ def put_back(
             if strength > strongest:
                 v, strongest = u, strength
         pending &= ~(1 << v)
-    for u in frame.node[1 : window.size]:
+    for u in frame.node[1 : window.slots]:
         frame.slot[u] = 0

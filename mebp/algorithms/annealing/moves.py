@@ -28,7 +28,7 @@ def anneal_window(
     accept(window)
     for _ in range(moves):
         limit = window.total + temperature * exponential(random)
-        v = 1 + below(random, window.size - 1)
+        v = 1 + below(random, window.slots - 1)
         if window.level[v] and uniform(random) < LOWERING:
             raised = _lower_and_repair(window, random, v)
         else:
@@ -38,7 +38,7 @@ def anneal_window(
         else:
             undo(window)
     if keep_best:
-        for v in range(window.size):
+        for v in range(window.slots):
             set_level(window, v, window.best[v])
 
 
@@ -130,7 +130,7 @@ def _prune(window: Window, random: Random, slots: Set, spare: Set, limit: float)
         v, rest = take(rest)
         saving = _most_saved(window, v, spare)
         hope, slots = hope + saving, slots & ~((saving == 0) << v)
-    later = slots & -(1 << below(random, window.size))  # begin anywhere, and wrap around
+    later = slots & -(1 << below(random, window.slots))  # begin anywhere, and wrap around
     slots &= ~later
     while slots | later:
         if window.total - hope > limit:

@@ -21,7 +21,7 @@ WITHIN_EASY_REACH = 6  # levels above a slot's own
 Window = Any
 _FIELDS = [
     # The problem
-    ("size", np.int64),
+    ("slots", np.int64),  # how many are in use
     ("everyone", np.int64),
     ("top", np.int64, ROW),  # each slot's highest level
     ("price", np.float64, (ROW, ROW)),  # by slot and level, rising
@@ -45,7 +45,7 @@ _FIELDS = [
 
 
 def new_window() -> Window:
-    return np.zeros(1, np.dtype(_FIELDS, align=True))[0]
+    return np.zeros(1, np.dtype(_FIELDS, align=True)).view(np.recarray)[0]
 
 
 @inner
