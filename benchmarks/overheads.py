@@ -24,7 +24,7 @@ from pipeline.plan.sources import Sources
 from pipeline.plan.work import Batch, Setup, Task
 from pipeline.store.folder import Folder
 from pipeline.store.recorder import Recorder
-from pipeline.worker.sandbox import Sandbox, fork_server
+from pipeline.worker.sandbox.sandbox import Sandbox, fork_server
 
 MINE = """
 import signal, time

@@ -18,8 +18,8 @@ from measuring import seconds_of
 from pipeline.plan.missing import missing
 from pipeline.plan.plan import make_plan
 from pipeline.plan.work import Batch, Setup
-from pipeline.worker.runner import Job, Runner
-from pipeline.worker.watch import Watch
+from pipeline.worker.sandbox.runner import Assignment, Runner
+from pipeline.worker.steps.shared_state import SharedState
 
 WORKERS = 2
 
@@ -47,7 +47,9 @@ def run(file: Path) -> Usage:
 
 
 def _work(setup: Setup, batch: Batch) -> int:
-    return sum(piece.rows for piece in Runner(setup, Path(), Watch()).outcomes(Job(0, batch)))
+    return sum(
+        piece.rows for piece in Runner(setup, Path(), SharedState()).outcomes(Assignment(0, batch))
+    )
 
 
 def _in_pieces(batches: list[Batch]) -> Iterator[Batch]:

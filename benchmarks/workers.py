@@ -23,11 +23,11 @@ from pipeline.cluster.open_files import allow_open_files
 from pipeline.cluster.settings import quiet_dask
 from pipeline.plan.missing import missing
 from pipeline.plan.plan import make_plan
-from pipeline.plan.steps import Algorithm
+from pipeline.plan.steps import Chain
 from pipeline.plan.work import ROW, Finished, Outcome, Task
 from pipeline.store import rows
 from pipeline.worker import tasks
-from pipeline.worker.sandbox import Sandbox
+from pipeline.worker.sandbox.sandbox import Sandbox
 
 CASES = ((1000, 5000), (252, 100))  # workers, and nodes
 SECONDS, PROCESSES = 150, 4
@@ -65,7 +65,7 @@ def host(address: str, workers: int, costs: Costs) -> None:
                 values["replicate"] = np.repeat(batch.replicates, len(batch.algorithms))
             return Outcome(len(batch.replicates), seconds, values)
 
-    def encode(finished: Finished, _: list[Algorithm]) -> None:
+    def encode(finished: Finished, _: list[Chain]) -> None:
         outcome = finished[1]
         outcome.encoded = bytes(int(costs.bytes * outcome.rows)), outcome.rows
         outcome.values = outcome.values[:0]

@@ -12,7 +12,7 @@ from fontTools import subset
 from hypothesis import settings
 
 from pipeline.cli import main
-from pipeline.worker.sandbox import fork_server
+from pipeline.worker.sandbox.sandbox import fork_server
 from tests.processes import Processes
 
 # For this process, and through PYTHONPATH for every one that it starts.

@@ -69,7 +69,7 @@ def run(
     if dry_run:
         print(_estimate_text(pipeline.estimate(experiment, out)))
         return
-    from pipeline.worker.sandbox import fork_server
+    from pipeline.worker.sandbox.sandbox import fork_server
 
     try:
         # It loads the kernels on another core, while this one imports Dask and Arrow.

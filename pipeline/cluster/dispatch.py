@@ -71,13 +71,13 @@ class Dispatcher:
                 self._submit([], None)  # an adaptive cluster starts no worker without a task
 
     def _submit(self, batches: list[Batch], on: set[str] | None, is_alone: bool = False) -> None:
-        link, terms, slots = self._workers.link, self._workers.terms, self._workers.slots
+        link, identity, slots = self._workers.link, self._workers.identity, self._workers.slots
         needed = set(filter(None, (batch.series.network_id for batch in batches)))
         for digest in needed - self._published.keys():
             data = self._networks[digest].to_bytes()
-            self._published[digest] = link.publish([*terms.place, digest], data)
+            self._published[digest] = link.publish([*identity.place, digest], data)
         key, task = f"mebp-{uuid4().hex}", Task(batches, seconds=2 * task_seconds(slots))
-        call = work, terms, task, slots >= _MANY_SLOTS
+        call = work, identity, task, slots >= _MANY_SLOTS
         inputs = [self._workers.ready, *(self._published[digest] for digest in needed)]
         future = link.submit(key, call, on, after=inputs)
         seconds = self._backlog.seconds_of(batches)

@@ -21,7 +21,7 @@ from pipeline.cluster.open_files import allow_open_files
 from pipeline.cluster.settings import log_level, quiet_dask
 from pipeline.errors import ClusterError
 from pipeline.signals import deferred_signals
-from pipeline.worker.sandbox import fork_server
+from pipeline.worker.sandbox.sandbox import fork_server
 
 MAX_WORKERS = 512
 

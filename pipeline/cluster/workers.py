@@ -10,7 +10,7 @@ from pipeline.cluster.cluster import Connection
 from pipeline.cluster.link import Link, Roster
 from pipeline.errors import ClusterError, SandboxLost
 from pipeline.plan.work import Setup
-from pipeline.worker.tasks import Terms, join, leave
+from pipeline.worker.tasks import RunIdentity, join, leave
 
 _POLL_SECONDS = 1.0
 #: A scheduler that has not answered for this long counts as gone.
@@ -23,13 +23,13 @@ class Workers:
     def __init__(
         self,
         connection: Connection,
-        terms: Terms,
+        identity: RunIdentity,
         setup: Setup,
         patience: float,
         say: Callable[[str], None],
     ) -> None:
         """`patience` is how many seconds to wait while there is no usable worker."""
-        self.link, self.terms, self.roster = Link(connection.client), terms, Roster()
+        self.link, self.identity, self.roster = Link(connection.client), identity, Roster()
         self.fit: set[str] = set()
         self.slots = 0
         """The threads that may be at work for this run."""
@@ -41,7 +41,7 @@ class Workers:
         self._refused: dict[str, tuple[str, float]] = {}  # why, and when to ask again
         self._polled = self._staffed = monotonic()
         self._is_waiting = self._is_in_doubt = False
-        self.ready = self.link.publish([*terms.place, terms.run_id], pickle.dumps(setup))
+        self.ready = self.link.publish([*identity.place, identity.run_id], pickle.dumps(setup))
         """Done when workers can fetch the setup."""
         wait([self.ready], _POLL_SECONDS)
         first = self.link.roster()
@@ -67,7 +67,7 @@ class Workers:
                 self._joining.pop(worker).cancel()
             for worker in present - self.fit - self._joining.keys():
                 if self.ready.done() and self._refused.get(worker, ("", 0))[1] < monotonic():
-                    self._joining[worker] = self.link.ask(worker, join, self.terms)
+                    self._joining[worker] = self.link.ask(worker, join, self.identity)
             idle = {*self._refused, *self.roster.paused}
             self.slots = sum(n for worker, n in self.roster.threads.items() if worker not in idle)
         for worker in [worker for worker, future in self._joining.items() if future.done()]:
@@ -98,8 +98,8 @@ class Workers:
         for future in self._joining.values():
             future.cancel()
         if self.link.is_up:
-            calls = [self.link.ask(worker, leave, self.terms) for worker in self.roster.threads]
-            calls.append(self.link.publish(self.terms.place, None))
+            calls = [self.link.ask(worker, leave, self.identity) for worker in self.roster.threads]
+            calls.append(self.link.publish(self.identity.place, None))
             for future in wait(calls, _LEAVING_SECONDS).not_done:
                 future.cancel()
 

@@ -14,11 +14,11 @@ from pipeline.experiment.loading import ExperimentLike
 from pipeline.plan.algorithms import is_current
 from pipeline.plan.missing import missing
 from pipeline.plan.plan import Plan, make_plan
-from pipeline.plan.steps import Algorithm, Step
+from pipeline.plan.steps import Chain, Step
 from pipeline.plan.work import Batch, Task
 from pipeline.store.folder import Folder
 from pipeline.store.inventory import take_inventory
-from pipeline.worker.sandbox import Sandbox
+from pipeline.worker.sandbox.sandbox import Sandbox
 
 #: What a row of results takes on disk: a little over what `benchmarks/scale.py` measures.
 ROW_BYTES = 18
@@ -101,7 +101,7 @@ def _calibrate(plan: Plan, batches: list[Batch]) -> tuple[float, bool]:
         kinds[batch.algorithms, batch.series.layout, batch.series.size].append(batch)
     timed: dict[tuple[str, ...], list[tuple[float, float]]] = defaultdict(list)
     total, is_lower_bound = 0.0, False
-    hurried = [Algorithm((Step(a.steps[0].name),)) if a.is_exact else a for a in plan.algorithms]
+    hurried = [Chain((Step(a.steps[0].name),)) if a.is_exact else a for a in plan.algorithms]
     timeout = min(plan.setup.timeout or inf, _TIMEOUT)
     setup = plan.setup._replace(algorithms=hurried, timeout=timeout)
     with Sandbox(setup) as sandbox:

@@ -15,7 +15,7 @@ from mebp.tables.schema import FAILURES, PLANNED, RESULTS, RUNS
 from mebp.wording import count
 from pipeline.signals import interruptible
 from pipeline.store.atomic import write_table
-from pipeline.store.database import ROW_KEY, connect, frugal, relations_of
+from pipeline.store.database import ROW_KEY, connect, on_two_threads, relations_of
 from pipeline.store.folder import DETAILS, Folder
 from pipeline.store.inputs import damaged_inputs
 from pipeline.store.inventory import Inventory
@@ -117,7 +117,7 @@ def merge(folders: Iterable[str | os.PathLike[str]], out: str | os.PathLike[str]
 @contextmanager
 def _united(folders: list[Folder]) -> Iterator[DuckDBPyConnection]:
     """Each table as a view over all the folders, with a column for the folder's number."""
-    with connect() as db, frugal(db):
+    with connect() as db, on_two_threads(db):
         for origin, folder in enumerate(folders):
             for name, relation in relations_of(db, folder).items():
                 relation.project(f"*, {origin} AS origin").create_view(f"{name}_{origin}")

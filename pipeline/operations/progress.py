@@ -9,7 +9,7 @@ from rich.progress import BarColumn, TextColumn, TimeElapsedColumn, TimeRemainin
 from rich.progress import Progress as Bar
 
 from mebp.wording import count, printable
-from pipeline.plan.steps import Algorithm
+from pipeline.plan.steps import Chain
 from pipeline.plan.work import Finished
 
 _LINE_SECONDS = 30.0  # between lines, where a bar cannot be redrawn
@@ -58,7 +58,7 @@ class Progress:
         self._task = self._bar.add_task("starting", total=total)
         return self
 
-    def advance(self, finished: list[Finished], algorithms: list[Algorithm], workers: int) -> None:
+    def advance(self, finished: list[Finished], algorithms: list[Chain], workers: int) -> None:
         for batches, outcome in finished:
             self._rows += outcome.rows
             self._failures += len(outcome.failures)

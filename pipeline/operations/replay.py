@@ -14,7 +14,7 @@ from pipeline.operations.solve import solve_one
 from pipeline.plan.algorithms import resolve
 from pipeline.plan.series import Series
 from pipeline.plan.sources import step_of
-from pipeline.plan.steps import BIP, Algorithm
+from pipeline.plan.steps import BIP, Chain
 from pipeline.plan.work import Setup
 from pipeline.store.database import open_database
 from pipeline.store.folder import Folder
@@ -109,7 +109,7 @@ def _rows_of(folder: Folder, instance_id: str, repeat: int) -> list[dict[str, di
     return [{row["algorithm"]: row for row in filter(is_wanted, answer)} for answer in answers]
 
 
-def _algorithm(folder: Folder, row: dict[str, Any]) -> Algorithm:
+def _algorithm(folder: Folder, row: dict[str, Any]) -> Chain:
     """A user's step has its code's digest for a version."""
     steps = zip(steps_of(row["algorithm"]), row["algorithm_version"].split(".")[1:], strict=False)
     codes = (read_code(folder, version) for step, version in steps if is_users(step))

@@ -10,7 +10,7 @@ from duckdb import DuckDBPyConnection
 import mebp
 from mebp.errors import InputError
 from pipeline.plan.series import Series
-from pipeline.store.database import frugal, open_database
+from pipeline.store.database import on_two_threads, open_database
 from pipeline.store.folder import Folder
 from pipeline.store.inputs import read_network
 from reports.report import Example, write_report
@@ -51,7 +51,7 @@ def report(
     target = stored.report if out is None else Path(out)
     if target.resolve() != stored.report.resolve():
         _refuse_foreign(target)
-    with open_database(stored, where=where, planned=planned) as db, frugal(db):
+    with open_database(stored, where=where, planned=planned) as db, on_two_threads(db):
         example = _example(stored, db)
         written = write_report(
             db, target, title=name, margin=margin, where=where, figure=figure, example=example

@@ -33,7 +33,7 @@ from pipeline.store.inventory import Inventory, take_inventory
 from pipeline.store.recorder import Recorder
 from pipeline.store.repairing import make_ready
 from pipeline.worker.fingerprint import LOADED, differences
-from pipeline.worker.tasks import Terms
+from pipeline.worker.tasks import RunIdentity
 
 _READINGS = 10
 
@@ -181,8 +181,8 @@ def _compute(
     with where.connect() as connection:
         terminal.say(f"Running on {connection.description}")
         recorder = Recorder(folder, plan, LOADED)
-        terms = Terms.of(recorder.run_id, folder.path)
-        workers = Workers(connection, terms, plan.setup, wait, terminal.say)
+        identity = RunIdentity.of(recorder.run_id, folder.path)
+        workers = Workers(connection, identity, plan.setup, wait, terminal.say)
         dispatcher, outcome = Dispatcher(workers, Backlog(batches), plan.networks), "error"
         with closing(dispatcher), terminal.towards(sum(batch.rows for batch in batches)):
             try:

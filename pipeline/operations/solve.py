@@ -7,7 +7,7 @@ from mebp import Solution
 from mebp.files.network import Network
 from pipeline.plan.series import Series
 from pipeline.plan.work import Batch, Failure, Setup, Task
-from pipeline.worker.sandbox import Sandbox
+from pipeline.worker.sandbox.sandbox import Sandbox
 
 
 class Solved(NamedTuple):

@@ -14,7 +14,7 @@ from mebp.errors import InputError, suggest
 from mebp.limits import MAX_ALGORITHMS
 from mebp.parameters import Parameter
 from pipeline.experiment.spec import parameter
-from pipeline.plan.steps import BIP, Algorithm, Step
+from pipeline.plan.steps import BIP, Chain, Step
 
 _CALL = re.compile(r"(?P<name>.+?:\s*\w+|[^:(]*?)\s*(?P<arguments>\(.*\))?", re.DOTALL)
 _BUDGET = Parameter("budget", float, above=0, most=1e7, unit="seconds")
@@ -27,7 +27,7 @@ def resolve(
     own: Callable[[str], Step | None],
     grids: Grids | None = None,
     budgets: list[float] | None = None,
-) -> list[Algorithm]:
+) -> list[Chain]:
     """BIP, then each named algorithm for each combination of its parameters in `grids`.
 
     `own` finds a user's step by its name. Anytime steps without a budget or an effort of their own
@@ -45,11 +45,11 @@ def resolve(
     for chain in chains:
         variants = [list(_variants(step, grids.get(step.name, {}), budgets)) for step in chain]
         _limit(len(algorithms) - 1 + math.prod(map(len, variants)))
-        algorithms |= {each.name: each for each in map(Algorithm, product(*variants))}
+        algorithms |= {each.name: each for each in map(Chain, product(*variants))}
     return list(algorithms.values())
 
 
-def is_current(name: str, version: str, algorithms: list[Algorithm]) -> bool:
+def is_current(name: str, version: str, algorithms: list[Chain]) -> bool:
     """Would a stored row get this version now, also if its algorithm is not among these?
 
     A step from a user's file that none of these uses is taken to be unchanged.

@@ -18,7 +18,7 @@ from pipeline.plan.algorithms import resolve
 from pipeline.plan.files import file_series
 from pipeline.plan.series import Series
 from pipeline.plan.sources import Sources
-from pipeline.plan.steps import Algorithm
+from pipeline.plan.steps import Chain
 from pipeline.plan.work import Setup
 
 
@@ -28,7 +28,7 @@ class Plan:
 
     experiment: Experiment
     text: str
-    algorithms: list[Algorithm]
+    algorithms: list[Chain]
     series: dict[str, Series] = field(default_factory=dict)
     counts: dict[str, int] = field(default_factory=dict)
     networks: dict[str, Network] = field(default_factory=dict)
@@ -43,7 +43,7 @@ class Plan:
         e = self.experiment
         return Setup(self.algorithms, e.timeout, e.memory, e.threads, e.isolate, bool(e.budget))
 
-    def repeats(self, algorithm: Algorithm) -> int:
+    def repeats(self, algorithm: Chain) -> int:
         return self.experiment.repeats if algorithm.is_random else 1
 
     @property

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from mebp.errors import InputError, suggest
+from pipeline.code.code import Code
+from pipeline.code.gathering import gather
+from pipeline.code.programs import gather_program
 from pipeline.experiment.spec import Command
-from pipeline.plan.code import Code
-from pipeline.plan.gathering import gather
-from pipeline.plan.programs import gather_program
 from pipeline.plan.steps import Step
 
 
@@ -30,7 +30,7 @@ class Sources:
             program, code = gather_program(declared.command, declared.start, self.home, include)
             return Step(name, (), code, program, is_anytime=True)
         if function := self.functions.get(name):
-            from pipeline.plan.functions import gather_function
+            from pipeline.code.functions import gather_function
 
             is_generator = inspect.isgeneratorfunction(inspect.unwrap(function))
             return Step(name, (), gather_function(function, include), is_anytime=is_generator)

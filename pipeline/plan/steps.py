@@ -8,8 +8,8 @@ from typing import Any
 from mebp.algorithms.built_in import BuiltIn
 from mebp.algorithms.catalogue import BUILT_INS
 from mebp.algorithms.names import is_exact, is_random
-from pipeline.plan.code import Code
-from pipeline.plan.programs import Program
+from pipeline.code.code import Code
+from pipeline.code.programs import Program
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class Step:
 
 
 @dataclass(frozen=True)
-class Algorithm:
+class Chain:
     steps: tuple[Step, ...]
 
     @cached_property
@@ -92,4 +92,4 @@ class Algorithm:
                 step.built_in.require_fit(nodes)
 
 
-BIP = Algorithm((Step("bip"),))
+BIP = Chain((Step("bip"),))

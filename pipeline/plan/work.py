@@ -16,7 +16,7 @@ from mebp.arrays import Ints
 from mebp.errors import InputError
 from mebp.tables.columns import MEASURES
 from pipeline.plan.series import Series
-from pipeline.plan.steps import Algorithm
+from pipeline.plan.steps import Chain
 
 if TYPE_CHECKING:
     from mebp import Solution
@@ -36,7 +36,7 @@ ROW = np.dtype(
 class Setup(NamedTuple):
     """What stays the same throughout a run. Elsewhere an algorithm is its place in this list."""
 
-    algorithms: list[Algorithm]
+    algorithms: list[Chain]
     timeout: float | None = None
     memory: int | None = None
     threads: int = 1
@@ -51,7 +51,7 @@ class Setup(NamedTuple):
         named = {name for step in steps for name in (step.code.names if step.code else [step.name])}
         return named & BUILT_INS.keys()
 
-    def limit(self, algorithm: Algorithm) -> float:
+    def limit(self, algorithm: Chain) -> float:
         if algorithm.time_limit:
             return algorithm.time_limit / SOLVERS_SHARE
         return self.timeout or (USERS_TIMEOUT + algorithm.budget if algorithm.codes else inf)

@@ -54,7 +54,7 @@ def connect() -> Iterator[DuckDBPyConnection]:
 
 
 @contextmanager
-def frugal(db: DuckDBPyConnection) -> Iterator[None]:
+def on_two_threads(db: DuckDBPyConnection) -> Iterator[None]:
     """For our own passes over every row, whose memory grows with the threads.
 
     A low `memory_limit` would not do: under one, DuckDB now and then fails a query that fits.

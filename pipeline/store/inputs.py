@@ -12,7 +12,7 @@ import pyarrow as pa
 from mebp.errors import InputError
 from mebp.files.network import Network
 from mebp.tables.schema import PLANNED, SERIES
-from pipeline.plan.code import Code, Module
+from pipeline.code.code import Code, Module
 from pipeline.plan.plan import Plan
 from pipeline.store.atomic import write_table
 from pipeline.store.checksums import (

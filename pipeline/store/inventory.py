@@ -10,7 +10,7 @@ from pathlib import Path
 from mebp.errors import InputError
 from mebp.tables.schema import RESULTS
 from pipeline.store.checksums import DamagedFile
-from pipeline.store.database import connect, frugal
+from pipeline.store.database import connect, on_two_threads
 from pipeline.store.folder import Folder
 from pipeline.store.inputs import damaged_inputs
 from pipeline.store.reading import read_table, verify_table
@@ -65,7 +65,7 @@ def take_inventory(folder: Folder, is_current: Callable[[str, str], bool]) -> In
     inventory.damaged += damaged_inputs(folder)
 
     stretches: dict[tuple[str, str, int], list[tuple[int, int, Path]]] = defaultdict(list)
-    with connect() as db, frugal(db):
+    with connect() as db, on_two_threads(db):
         for path in (path for path in results if path.name not in lost):
             with inventory.noting_damage():
                 db.register("part", read_table(path, RESULTS))

@@ -6,13 +6,13 @@ import pyarrow.compute as pc
 
 from mebp.tables.columns import MEASURES
 from mebp.tables.schema import FAILURES, RESULTS, SERIES
-from pipeline.plan.steps import Algorithm
+from pipeline.plan.steps import Chain
 from pipeline.plan.work import Batch, Finished, Trial
 from pipeline.store.atomic import as_parquet
 from pipeline.store.folder import DETAILS
 
 
-def result_rows(finished: list[Finished], algorithms: list[Algorithm]) -> pa.Table:
+def result_rows(finished: list[Finished], algorithms: list[Chain]) -> pa.Table:
     batches = [batch for task, _ in finished for batch in task]
     values = np.concatenate([outcome.values for _, outcome in finished])
     firsts = np.cumsum([0, *(len(task) for task, _ in finished[:-1])])
@@ -23,14 +23,14 @@ def result_rows(finished: list[Finished], algorithms: list[Algorithm]) -> pa.Tab
     return pa.table(columns, schema=RESULTS)
 
 
-def encode(finished: Finished, algorithms: list[Algorithm]) -> None:
+def encode(finished: Finished, algorithms: list[Chain]) -> None:
     """Turn an outcome's rows into the file that the client would have made of them."""
     outcome = finished[1]
     outcome.encoded = as_parquet(result_rows([finished], algorithms)), outcome.rows
     outcome.values = outcome.values[:0]
 
 
-def detail_rows(finished: list[Finished], algorithms: list[Algorithm]) -> dict[str, pa.Table]:
+def detail_rows(finished: list[Finished], algorithms: list[Chain]) -> dict[str, pa.Table]:
     rows: dict[str, list[tuple[object, ...]]] = {name: [] for name in DETAILS}
     for task, outcome in finished:
         for trial, (trace, metrics, parent) in outcome.details.items():
@@ -46,7 +46,7 @@ def detail_rows(finished: list[Finished], algorithms: list[Algorithm]) -> dict[s
     }
 
 
-def failure_rows(finished: list[Finished], algorithms: list[Algorithm], run_id: str) -> pa.Table:
+def failure_rows(finished: list[Finished], algorithms: list[Chain], run_id: str) -> pa.Table:
     failed = [
         (task[trial.batch], trial.replicate, trial.algorithm, failure.cause, failure.message)
         for task, outcome in finished
@@ -63,7 +63,7 @@ def failure_rows(finished: list[Finished], algorithms: list[Algorithm], run_id: 
 
 def _identities(
     batches: list[Batch],
-    algorithms: list[Algorithm],
+    algorithms: list[Chain],
     batch: pa.Array,
     replicate: pa.Array,
     algorithm: pa.Array,

@@ -16,13 +16,13 @@ from distributed.utils import sync
 from mebp.errors import InputError
 from pipeline.plan.work import Outcome, Setup, Task
 from pipeline.worker.fingerprint import LOADED, differences
-from pipeline.worker.sandbox import Sandbox
+from pipeline.worker.sandbox.sandbox import Sandbox
 
 #: Fewer rows than this are not worth a file of their own.
 _FILE_ROWS = 10_000
 
 
-class Terms(NamedTuple):
+class RunIdentity(NamedTuple):
     run_id: str
     fingerprint: dict[str, str]
     place: list[str]
@@ -42,13 +42,13 @@ class MachineFault(RuntimeError):
     """A worker's address and its trouble, such as a full disk. No task is to blame."""
 
 
-async def join(terms: Terms, dask_worker: Any) -> str:
+async def join(identity: RunIdentity, dask_worker: Any) -> str:
     """Get ready for a run and return this host's name, or raise `InputError` if unfit for it."""
-    await asyncio.to_thread(_run_of(terms, dask_worker).join)
+    await asyncio.to_thread(_run_of(identity, dask_worker).join)
     return socket.gethostname()
 
 
-def work(terms: Terms, task: Task, may_encode: bool) -> tuple[str, str, bytes]:
+def work(identity: RunIdentity, task: Task, may_encode: bool) -> tuple[str, str, bytes]:
     """The outcome is pickled, as it passes through a scheduler that may not have mebp."""
     worker = get_worker()
     key = worker.get_current_task()
@@ -57,7 +57,7 @@ def work(terms: Terms, task: Task, may_encode: bool) -> tuple[str, str, bytes]:
         """By the client, or by its going. Dask notes that, but lets the task run on."""
         return key not in worker.state.tasks or worker.state.tasks[key].state == "cancelled"
 
-    run = _run_of(terms, worker)
+    run = _run_of(identity, worker)
     try:
         outcome = run.work(task, is_cancelled)
     except OSError as error:
@@ -69,17 +69,17 @@ def work(terms: Terms, task: Task, may_encode: bool) -> tuple[str, str, bytes]:
     return worker.address, socket.gethostname(), pickle.dumps(outcome)
 
 
-async def leave(terms: Terms, dask_worker: Any) -> None:
-    if run := _runs.pop((dask_worker.address, *terms.place), None):
+async def leave(identity: RunIdentity, dask_worker: Any) -> None:
+    if run := _runs.pop((dask_worker.address, *identity.place), None):
         await asyncio.to_thread(run.close)
 
 
 class _Run:
     """Each input is fetched once, and each thread keeps a sandbox from task to task."""
 
-    def __init__(self, terms: Terms, worker: Any) -> None:
-        self.terms, self._worker = terms, worker
-        self._inputs = Path(worker.local_directory, f"mebp-{terms.run_id}")
+    def __init__(self, identity: RunIdentity, worker: Any) -> None:
+        self.identity, self._worker = identity, worker
+        self._inputs = Path(worker.local_directory, f"mebp-{identity.run_id}")
         self._idle: list[Sandbox] = []
         self._lock, self._is_closed, self._busy = threading.Lock(), False, 0
         self.setup = Setup([])
@@ -127,7 +127,7 @@ class _Run:
                 return sandbox
             sandbox.close()
         self._require_same_version()  # as it reads its code from the disk
-        self.setup = pickle.loads(self._fetch(self.terms.run_id).read_bytes())
+        self.setup = pickle.loads(self._fetch(self.identity.run_id).read_bytes())
         sandbox = Sandbox(self.setup, self._inputs)
         sandbox.wait_until_ready(is_abandoned)
         return sandbox
@@ -135,14 +135,16 @@ class _Run:
     def _fetch(self, name: str) -> Path:
         if not (path := self._inputs / name).exists():
             worker, unfinished = self._worker, self._inputs / "unfinished"
-            data = sync(worker.loop, worker.scheduler.get_metadata, keys=[*self.terms.place, name])
+            data = sync(
+                worker.loop, worker.scheduler.get_metadata, keys=[*self.identity.place, name]
+            )
             self._inputs.mkdir(exist_ok=True)
             unfinished.write_bytes(data)
             unfinished.replace(path)
         return path
 
     def _require_same_version(self) -> None:
-        if problem := differences(self.terms.fingerprint):
+        if problem := differences(self.identity.fingerprint):
             raise OtherVersion(f"{problem}.")
 
     def _is_over(self) -> bool:
@@ -153,12 +155,12 @@ _runs: dict[tuple[str, ...], _Run] = {}
 _runs_lock = threading.Lock()
 
 
-def _run_of(terms: Terms, worker: Any) -> _Run:
+def _run_of(identity: RunIdentity, worker: Any) -> _Run:
     """A run into the same folder takes the place of one whose client was killed."""
-    key = worker.address, *terms.place
+    key = worker.address, *identity.place
     with _runs_lock:
-        if (old := _runs.get(key)) is None or old.terms != terms:
-            _runs[key] = _Run(terms, worker)
+        if (old := _runs.get(key)) is None or old.identity != identity:
+            _runs[key] = _Run(identity, worker)
             if old:
                 threading.Thread(target=old.close, daemon=True).start()
         return _runs[key]

@@ -8,8 +8,8 @@ import pytest
 
 import mebp
 import pipeline
-from pipeline.worker.found import Incumbent
-from pipeline.worker.program import instance_text
+from pipeline.worker.steps.program import instance_text
+from pipeline.worker.steps.results import Incumbent
 
 GENERATORS = """
 import signal, time

@@ -15,7 +15,7 @@ from pipeline.plan.algorithms import resolve
 from pipeline.plan.series import Series
 from pipeline.plan.sources import Sources
 from pipeline.plan.work import Batch, Setup, Task
-from pipeline.worker.sandbox import Sandbox
+from pipeline.worker.sandbox.sandbox import Sandbox
 from tests.processes import are_gone, wait_for
 
 SERIES = Series("uniform", 30, 2.0, "random", 1)

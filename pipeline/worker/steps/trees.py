@@ -11,13 +11,13 @@ from mebp.algorithms.built_in import BuiltIn
 from mebp.algorithms.start import prepare
 from mebp.problem.solution import check
 from mebp.tables.columns import COUNTERS
-from pipeline.plan.steps import BIP, Algorithm, Step
+from pipeline.plan.steps import BIP, Chain, Step
 from pipeline.plan.work import SOLVERS_SHARE, Setup
-from pipeline.worker.found import Found, Trace, no_tree
-from pipeline.worker.processes import Meter
-from pipeline.worker.seeding import key_of, seed_of
-from pipeline.worker.users_code import UsersCode
-from pipeline.worker.watch import Watch
+from pipeline.worker.steps.processes import Meter
+from pipeline.worker.steps.results import StepResult, Trace, no_tree
+from pipeline.worker.steps.seeding import key_of, seed_of
+from pipeline.worker.steps.shared_state import SharedState
+from pipeline.worker.steps.users_code import UsersCode
 
 
 @dataclass(slots=True)
@@ -57,14 +57,14 @@ class Stage(NamedTuple):
 
     place: int
     before: Result | None
-    found: Found | None = None
+    found: StepResult | None = None
     metrics: Mapping[str, float] | None = None
 
 
 class Tools(NamedTuple):
     setup: Setup
     users: UsersCode
-    watch: Watch
+    shared: SharedState
     meter: Meter
 
 
@@ -81,7 +81,7 @@ class Trees:
         self._known: dict[str, Result] = {}
         self._bip = self.of(BIP).tree
 
-    def of(self, algorithm: Algorithm, stopped: Stage | None = None) -> Result:
+    def of(self, algorithm: Chain, stopped: Stage | None = None) -> Result:
         so_far, first = None, 0
         if stopped:
             step, first = algorithm.steps[stopped.place], stopped.place + 1
@@ -95,25 +95,25 @@ class Trees:
         assert so_far
         return so_far
 
-    def _run(self, algorithm: Algorithm, place: int, step: Step, before: Result | None) -> Result:
-        setup, users, watch, meter = self._tools
+    def _run(self, algorithm: Chain, place: int, step: Step, before: Result | None) -> Result:
+        setup, users, shared, meter = self._tools
         meter.start()
         if step.built_in:
             return self._result(before, step, self._built_in(step.built_in, step, before))
-        watch.clear_metrics()
+        shared.clear_metrics()
         if "budget" in dict(step.parameters):
-            watch.send(Stage(place, before))
+            shared.send(Stage(place, before))
         key = key_of(self._id, step.function, self._repeat)
         limit = setup.limit(algorithm) - (before.seconds if before else 0)
         found = users.run(step, self._instance, before.tree if before else self._bip, key, limit)
         found = found if step.program else found._replace(peak_bytes=meter.peak())
-        return self._result(before, step, found, watch.metrics)
+        return self._result(before, step, found, shared.metrics)
 
     def _result(
         self,
         before: Result | None,
         step: Step,
-        found: Found,
+        found: StepResult,
         metrics: Mapping[str, float] | None = None,
     ) -> Result:
         tree = found.tree
@@ -127,7 +127,7 @@ class Trees:
             result.follow(before)
         return result
 
-    def _built_in(self, declared: BuiltIn, step: Step, before: Result | None) -> Found:
+    def _built_in(self, declared: BuiltIn, step: Step, before: Result | None) -> StepResult:
         keywords, starts = dict(step.parameters), []
         shared = 0.0 if declared.is_search else self._indexing
         if declared.is_exact and (timeout := self._tools.setup.timeout):
@@ -147,4 +147,4 @@ class Trees:
         seconds, peak = perf_counter() - began, self._tools.meter.peak()
         check(self._instance, tree, start if declared.only_lowers else None)
         is_repeatable = not step.budget and tree.proven is not False
-        return Found(tree, shared + seconds, peak, tree.trace, is_repeatable)
+        return StepResult(tree, shared + seconds, peak, tree.trace, is_repeatable)

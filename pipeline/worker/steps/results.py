@@ -12,7 +12,7 @@ Trace = Sequence[tuple[float, float]]
 _MOST_POINTS = 200
 
 
-class Found(NamedTuple):
+class StepResult(NamedTuple):
     tree: Solution
     seconds: float
     peak_bytes: int | None = None

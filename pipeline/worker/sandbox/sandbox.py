@@ -108,13 +108,13 @@ def fork_server() -> Iterator[None]:
 
 
 def _start(module: str, descriptor: int, threads: int = 1) -> subprocess.Popen[bytes]:
-    path = [str(Path(__file__).parents[2]), *filter(None, [os.environ.get("PYTHONPATH")])]
+    path = [str(Path(__file__).parents[3]), *filter(None, [os.environ.get("PYTHONPATH")])]
     # A nanny sets MALLOC_TRIM_THRESHOLD_, under which each instance pays for fresh pages.
     inherited = {k: v for k, v in os.environ.items() if k != "MALLOC_TRIM_THRESHOLD_"}
     # The order of sets is the same everywhere, and as it is under a nanny.
     ours = {"PYTHONPATH": os.pathsep.join(path), "PYTHONHASHSEED": "6640"}
     return subprocess.Popen(
-        [sys.executable, "-Pum", f"pipeline.worker.{module}", str(descriptor)],
+        [sys.executable, "-Pum", f"pipeline.worker.sandbox.{module}", str(descriptor)],
         pass_fds=[descriptor],
         stdin=subprocess.PIPE if module == "fork_server" else subprocess.DEVNULL,
         stdout=2,  # a user's prints must not get among the results

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from mebp.errors import InputError
-from pipeline.plan.code import Code
-from pipeline.plan.gathering import included, read_file
+from pipeline.code.code import Code
+from pipeline.code.gathering import included, read_file
 
 _FIELD = re.compile(r"\{(\{\w+\})\}|\{([A-Za-z_]\w*)\}")
 

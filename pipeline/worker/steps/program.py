@@ -17,9 +17,21 @@ import numpy as np
 
 from mebp import Instance, Solution
 from mebp.errors import InputError, InvalidTreeError
-from pipeline.worker.found import Found, Incumbent, TrialFailed, no_tree, out_of_memory, timed_out
-from pipeline.worker.processes import adopt_orphans, end_descendants, family_bytes, peak_bytes_of
-from pipeline.worker.watch import Watch
+from pipeline.worker.steps.processes import (
+    adopt_orphans,
+    end_descendants,
+    family_bytes,
+    peak_bytes_of,
+)
+from pipeline.worker.steps.results import (
+    Incumbent,
+    StepResult,
+    TrialFailed,
+    no_tree,
+    out_of_memory,
+    timed_out,
+)
+from pipeline.worker.steps.shared_state import SharedState
 
 _LINE = re.compile(rb"\n[ \t]*(tree|metric)(?:[ \t]([^\n]*))?\r?(?=\n)")
 _MOST_IGNORED_BYTES = 2**28
@@ -44,8 +56,8 @@ def instance_text(instance: Instance, start: Solution | None) -> bytes:
 class ProgramRun:
     """One run of a program. Its time counts from its start, and so includes reading the input."""
 
-    def __init__(self, instance: Instance, watch: Watch, budget: float | None) -> None:
-        self._instance, self._best, self._watch = instance, Incumbent(instance), watch
+    def __init__(self, instance: Instance, shared: SharedState, budget: float | None) -> None:
+        self._instance, self._best, self._shared = instance, Incumbent(instance), shared
         self._budget = budget
         self._peak: int | None = None
         self._line, self._last_tree = bytearray(b"\n"), b"?"
@@ -53,7 +65,7 @@ class ProgramRun:
 
     def run(
         self, words: list[str], home: Path, text: bytes, limit: float, memory: int | None
-    ) -> Found:
+    ) -> StepResult:
         adopt_orphans()
         pipe, self._began = subprocess.PIPE, monotonic()
         try:
@@ -77,7 +89,7 @@ class ProgramRun:
 
     def _follow(
         self, process: subprocess.Popen[bytes], text: bytes, limit: float, memory: float
-    ) -> Found:
+    ) -> StepResult:
         end, looked = min(self._budget or inf, limit), 0.0
         exchange = self._exchange(process, memoryview(text), end)
         for seconds in exchange:
@@ -104,7 +116,9 @@ class ProgramRun:
         if not self._best.tree:
             remark = " A tree is a line such as `tree -1 0 1 0`, and must be flushed."
             raise no_tree(self._budget if status is None else None, remark)
-        return Found(self._best.tree, seconds, self._peak, self._best.trace, is_repeatable=False)
+        return StepResult(
+            self._best.tree, seconds, self._peak, self._best.trace, is_repeatable=False
+        )
 
     def _exchange(
         self, process: subprocess.Popen[bytes], unsent: memoryview, end: float
@@ -154,7 +168,7 @@ class ProgramRun:
         for match in _LINE.finditer(lines) if b"tree" in lines or b"metric" in lines else ():
             kind, rest, used = match[1], match[2] or b"", used + len(match[0])
             if kind == b"metric":
-                self._watch.record(_metric(rest))
+                self._shared.record(_metric(rest))
             elif is_in_time and rest != self._last_tree:
                 self._last_tree = rest
                 self._best.offer(_parents(rest), seconds)

@@ -9,7 +9,7 @@ from importlib.util import decode_source, find_spec
 from pathlib import Path
 
 from mebp.errors import InputError, suggest
-from pipeline.plan.code import ENTRY, Code, Module, imported_from
+from pipeline.code.code import ENTRY, Code, Module, imported_from
 
 OURS = {"mebp", "pipeline", "reports"}
 _MOST_BYTES = 2**28

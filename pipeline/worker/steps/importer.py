@@ -14,8 +14,8 @@ from importlib.util import spec_from_file_location
 from pathlib import Path
 from types import ModuleType
 
-from pipeline.plan.code import ENTRY, Code
-from pipeline.worker.leftovers import state_of
+from pipeline.code.code import ENTRY, Code
+from pipeline.worker.steps.leftovers import state_of
 
 
 class _Loader(SourceFileLoader):

@@ -14,13 +14,17 @@ import numpy as np
 from mebp import Instance, Solution
 from mebp.errors import InputError
 from pipeline.plan.steps import Step
-from pipeline.worker.anytime import Follower
-from pipeline.worker.found import Found, TrialFailed, checked_tree
-from pipeline.worker.importer import Importer
-from pipeline.worker.seeding import seed_globals
-from pipeline.worker.watch import Watch
+from pipeline.worker.steps.anytime import GeneratorRun
+from pipeline.worker.steps.importer import Importer
+from pipeline.worker.steps.results import StepResult, TrialFailed, checked_tree
+from pipeline.worker.steps.seeding import seed_globals
+from pipeline.worker.steps.shared_state import SharedState
 
-_OURS = str(Path(__file__).parent), "<frozen importlib", str(Path(inspect.getfile(import_module)))
+_OURS = (
+    str(Path(__file__).parents[1]),
+    "<frozen importlib",
+    str(Path(inspect.getfile(import_module))),
+)
 
 
 class Plugin:
@@ -61,7 +65,9 @@ class Plugin:
             not as_search and "start" in signature.parameters
         )
 
-    def __call__(self, instance: Instance, start: Solution, key: bytes, watch: Watch) -> Found:
+    def __call__(
+        self, instance: Instance, start: Solution, key: bytes, shared: SharedState
+    ) -> StepResult:
         # Copies, as a read-only array stops a slip but not compiled code.
         copy = replace(instance)
         starts = [Solution.from_parents(copy, start.parent)] if self.is_search else []
@@ -74,8 +80,8 @@ class Plugin:
             if isinstance(returned, Iterator):
                 if self._lacks_budget:
                     raise TrialFailed("error", self._lacks_budget)
-                return Follower(instance, watch, self._budget, began).follow(returned)
-        return Found(checked_tree(instance, returned), seconds)
+                return GeneratorRun(instance, shared, self._budget, began).follow(returned)
+        return StepResult(checked_tree(instance, returned), seconds)
 
 
 def _misfit(signature: inspect.Signature, positional: int, keywords: dict[str, Any]) -> str:

@@ -19,22 +19,22 @@ from typing import Any
 from mebp.algorithms.catalogue import BUILT_INS
 from mebp.algorithms.warm_up import warm_up
 from mebp.errors import InputError
-from pipeline.plan.code import Code
+from pipeline.code.code import Code
 from pipeline.plan.work import Failure, Outcome, Setup, Task, Trial
-from pipeline.worker.child import LOADING_SECONDS, Child
-from pipeline.worker.found import Found, out_of_memory, timed_out
-from pipeline.worker.output import Relay
-from pipeline.worker.processes import (
+from pipeline.worker.sandbox.child import LOADING_SECONDS, Child
+from pipeline.worker.sandbox.output import Relay
+from pipeline.worker.sandbox.runner import Assignment
+from pipeline.worker.steps.processes import (
     adopt_orphans,
     end_descendants,
     family_bytes,
     peak_bytes_of,
     reap_orphans,
 )
-from pipeline.worker.runner import Job
-from pipeline.worker.seeding import seed_globals
-from pipeline.worker.trees import Stage
-from pipeline.worker.watch import IDLE, Mark
+from pipeline.worker.steps.results import StepResult, out_of_memory, timed_out
+from pipeline.worker.steps.seeding import seed_globals
+from pipeline.worker.steps.shared_state import IDLE, Mark
+from pipeline.worker.steps.trees import Stage
 
 #: Time past a deadline for checking the tree, which is no part of the algorithm.
 _GRACE = 1.0
@@ -52,7 +52,7 @@ class _ChildLost(Exception):
 
     def __init__(self, child: Child, why: str = "crash", mark: Mark | None = None) -> None:
         self.peak, self.why = peak_bytes_of(child.pid), why
-        self.status, self.mark = child.kill(), mark or child.watch.mark()
+        self.status, self.mark = child.kill(), mark or child.shared.mark()
 
     def failure(self, limit: float, memory: int | None = None) -> Failure:
         if self.why != "crash":
@@ -84,11 +84,13 @@ class Supervisor:
     def run(self, task: Task) -> Outcome:
         began, pieces = monotonic(), []
         for number, batch in enumerate(task.batches):
-            job = Job(number, batch, task.networks, began + task.seconds, task.keep_trees, {})
-            own = list(self._run(job))
+            assignment = Assignment(
+                number, batch, task.networks, began + task.seconds, task.keep_trees, {}
+            )
+            own = list(self._run(assignment))
             pieces += own
             done = sum(piece.instances for piece in own)
-            if done < len(batch.replicates) or monotonic() > job.until:
+            if done < len(batch.replicates) or monotonic() > assignment.until:
                 break
         reap_orphans({child.pid for child in self._children.values()})
         self._output.drain()
@@ -100,24 +102,26 @@ class Supervisor:
         for codes in list(self._children):
             self._retire(codes)
 
-    def _run(self, job: Job) -> Iterator[Outcome]:
-        codes, forgiven = self._setup.algorithms[job.batch.algorithms[0]].codes, set()
-        replicates = job.batch.replicates
+    def _run(self, assignment: Assignment) -> Iterator[Outcome]:
+        codes, forgiven = self._setup.algorithms[assignment.batch.algorithms[0]].codes, set()
+        replicates = assignment.batch.replicates
         while True:
             child, stage = self._child_for(codes), Stage(0, None)
             try:
                 with suppress(OSError):  # if the child has died, receiving says how
-                    child.pipe.send(job)
+                    child.pipe.send(assignment)
                 while not isinstance(message := self._receive(child), bool):
                     if isinstance(message, Outcome):
                         child.has_worked = True
-                        job = job._replace(batch=job.batch.cut(message.instances)[1])
+                        assignment = assignment._replace(
+                            batch=assignment.batch.cut(message.instances)[1]
+                        )
                         yield message
                     else:
                         stage = _updated(stage, message)
             except _ChildLost as lost:
                 self._retire(codes)
-                trial = Trial(job.number, *lost.mark[:2])
+                trial = Trial(assignment.number, *lost.mark[:2])
                 was_killed = lost.why == "crash" and -lost.status in _FROM_OUTSIDE
                 has_excuse = was_killed or (lost.why == "memory" and child.has_worked)
                 if trial not in forgiven and (has_excuse or trial.replicate == IDLE):
@@ -125,14 +129,16 @@ class Supervisor:
                 elif trial.replicate == IDLE:
                     raise
                 else:
-                    job.ended[trial] = self._end_of(lost, child, stage)
-                if job.batch.replicates:
+                    assignment.ended[trial] = self._end_of(lost, child, stage)
+                if assignment.batch.replicates:
                     continue
                 return
             if message:
                 self._retire(codes)
-            has_begun = job.batch.replicates != replicates
-            if not (message and job.batch.replicates) or (has_begun and monotonic() > job.until):
+            has_begun = assignment.batch.replicates != replicates
+            if not (message and assignment.batch.replicates) or (
+                has_begun and monotonic() > assignment.until
+            ):
                 return
 
     def _end_of(self, lost: _ChildLost, child: Child, stage: Stage) -> Failure | Stage:
@@ -142,7 +148,7 @@ class Supervisor:
         if found := stage.found:
             seconds = found.seconds + _overrun(found.seconds)
             found = found._replace(seconds=seconds, peak_bytes=lost.peak)
-        return stage._replace(found=found, metrics=child.watch.recorded())
+        return stage._replace(found=found, metrics=child.shared.recorded())
 
     def _child_for(self, codes: frozenset[Code]) -> Child:
         if codes not in self._children:
@@ -166,7 +172,7 @@ class Supervisor:
     def _receive(self, child: Child) -> Any:
         """The child's next message. The owner says nothing meanwhile, unless to end it all."""
         while True:
-            mark = child.watch.mark()
+            mark = child.shared.mark()
             end = mark.end_of_budget + _overrun(self._setup.algorithms[mark.algorithm].budget)
             seconds = min(_TICK_SECONDS, max(end - monotonic(), 0))
             ready = wait([self._owner, child.pipe, self._output.source], seconds)
@@ -177,10 +183,10 @@ class Supervisor:
                 with suppress(EOFError, OSError):
                     return child.pipe.recv()
             if child.pipe in ready or child.poll() is not None:
-                is_over = monotonic() >= child.watch.mark().end_of_budget
+                is_over = monotonic() >= child.shared.mark().end_of_budget
                 raise _ChildLost(child, "budget" if is_over else "crash")
             why = self._why_to_stop(child, mark, end)
-            if why and child.watch.mark() == mark and not child.pipe.poll():
+            if why and child.shared.mark() == mark and not child.pipe.poll():
                 raise _ChildLost(child, why, mark)
 
     def _why_to_stop(self, child: Child, mark: Mark, end_of_budget: float) -> str | None:
@@ -214,7 +220,7 @@ def _overrun(budget: float) -> float:
     return _OVERRUN * max(budget, 1)
 
 
-def _updated(stage: Stage, message: Stage | Found) -> Stage:
+def _updated(stage: Stage, message: Stage | StepResult) -> Stage:
     return message if isinstance(message, Stage) else stage._replace(found=message)
 
 

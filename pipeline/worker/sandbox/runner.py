@@ -14,12 +14,12 @@ from mebp.errors import InvalidTreeError
 from mebp.files.network import Network
 from mebp.tables.columns import MEASURES
 from pipeline.plan.work import ROW, Batch, Details, Failure, Outcome, Setup, Trial
-from pipeline.worker.found import TrialFailed, out_of_memory, timed_out
-from pipeline.worker.plugin import describe
-from pipeline.worker.processes import Meter
-from pipeline.worker.trees import Result, Stage, Tools, Trees
-from pipeline.worker.users_code import UsersCode
-from pipeline.worker.watch import IDLE, Watch
+from pipeline.worker.steps.function import describe
+from pipeline.worker.steps.processes import Meter
+from pipeline.worker.steps.results import TrialFailed, out_of_memory, timed_out
+from pipeline.worker.steps.shared_state import IDLE, SharedState
+from pipeline.worker.steps.trees import Result, Stage, Tools, Trees
+from pipeline.worker.steps.users_code import UsersCode
 
 #: A crash costs the built-ins' rows that were not handed on yet. They are computed again.
 _HAND_ON_SECONDS = 0.05
@@ -29,7 +29,7 @@ _LEAKED_BYTES = 2**25
 _measures = attrgetter(*(column.of or column.name for column in MEASURES))
 
 
-class Job(NamedTuple):
+class Assignment(NamedTuple):
     """What is left of a task's batch. No instance is begun after the time `until`."""
 
     number: int
@@ -42,23 +42,23 @@ class Job(NamedTuple):
 
 
 class Runner:
-    def __init__(self, setup: Setup, folder: Path, watch: Watch) -> None:
-        self.users = UsersCode(setup, folder, watch)
+    def __init__(self, setup: Setup, folder: Path, shared: SharedState) -> None:
+        self.users = UsersCode(setup, folder, shared)
         self.is_spent = False
         """A trial has left something behind, so the next needs another process."""
-        self._setup, self._watch, self._meter = setup, watch, Meter()
-        self._tools = Tools(setup, self.users, watch, self._meter)
+        self._setup, self._shared, self._meter = setup, shared, Meter()
+        self._tools = Tools(setup, self.users, shared, self._meter)
         self._limits = [setup.limit(algorithm) for algorithm in setup.algorithms]
         self._rows: list[tuple[Any, ...]] = []
         self._settled_bytes, self._has_worked = 0, False
 
-    def outcomes(self, job: Job) -> Iterator[Outcome]:
+    def outcomes(self, assignment: Assignment) -> Iterator[Outcome]:
         """The outcome, piece by piece."""
         outcome, began = Outcome(), monotonic()
-        last_ended = max((trial.replicate for trial in job.ended), default=-1)
-        for replicate in job.batch.replicates:
+        last_ended = max((trial.replicate for trial in assignment.ended), default=-1)
+        for replicate in assignment.batch.replicates:
             rows = len(self._rows)
-            self._run_instance(job, replicate, outcome)
+            self._run_instance(assignment, replicate, outcome)
             if self.is_spent and self._has_worked:  # earlier trials may have used up its memory
                 del self._rows[rows:]
                 outcome.forget(replicate)
@@ -68,7 +68,7 @@ class Runner:
                 self._look_for_leftovers(outcome)
             outcome.instances += 1
             now = monotonic()
-            if self.is_spent or (now > job.until and replicate >= last_ended):
+            if self.is_spent or (now > assignment.until and replicate >= last_ended):
                 break
             if self.users.importers or now > began + _HAND_ON_SECONDS:
                 yield self._with_rows(outcome)
@@ -76,39 +76,43 @@ class Runner:
         yield self._with_rows(outcome)
 
     def _with_rows(self, outcome: Outcome) -> Outcome:
-        self._watch.begin(IDLE, 0)
+        self._shared.begin(IDLE, 0)
         outcome.values, self._rows = np.array(self._rows, ROW), []
         return outcome
 
-    def _run_instance(self, job: Job, replicate: int, outcome: Outcome) -> None:
-        (series, _, numbers, repeat), watch, trees = job.batch, self._watch, None
+    def _run_instance(self, assignment: Assignment, replicate: int, outcome: Outcome) -> None:
+        (series, _, numbers, repeat), shared, trees = assignment.batch, self._shared, None
         for number in numbers:
             algorithm, limit = self._setup.algorithms[number], self._limits[number]
-            ended = job.ended.get(Trial(job.number, replicate, number)) if job.ended else None
+            ended = (
+                assignment.ended.get(Trial(assignment.number, replicate, number))
+                if assignment.ended
+                else None
+            )
             try:
                 if isinstance(ended, Failure):
                     raise TrialFailed(*ended)
                 if trees is None:
-                    watch.begin(replicate, number)
+                    shared.begin(replicate, number)
                     digest = series.network_id
-                    network = _network(job.networks / digest) if digest else None
+                    network = _network(assignment.networks / digest) if digest else None
                     instance = series.instance(replicate, network)
                     if algorithm.name == "bip":  # as another's reference, it has no deadline
-                        watch.begin(replicate, number, monotonic() + limit)
+                        shared.begin(replicate, number, monotonic() + limit)
                     trees = Trees(instance, f"{series.id}-{replicate}", repeat, self._tools)
-                watch.begin(replicate, number, monotonic() + limit)
+                shared.begin(replicate, number, monotonic() + limit)
                 result = trees.of(algorithm, ended)
                 if result.seconds > limit and not algorithm.is_exact:
                     raise timed_out(limit)
                 if (memory := self._setup.memory) and (result.peak_bytes or 0) > memory:
                     raise out_of_memory(memory)
             except BaseException as error:  # a user's code may even call sys.exit
-                outcome.failures[Trial(job.number, replicate, number)] = self._failure(error)
+                outcome.failures[Trial(assignment.number, replicate, number)] = self._failure(error)
                 continue
-            self._rows.append((job.number, replicate, number, *_measures(result)))
+            self._rows.append((assignment.number, replicate, number, *_measures(result)))
             if result.trace or result.metrics or not result.is_repeatable:
-                outcome.details[Trial(job.number, replicate, number)] = _details(result)
-            if job.keep_trees:
+                outcome.details[Trial(assignment.number, replicate, number)] = _details(result)
+            if assignment.keep_trees:
                 outcome.trees[number] = result.tree, result.seconds
 
     def _failure(self, error: BaseException) -> Failure:

@@ -15,8 +15,8 @@ import cloudpickle
 
 from mebp.algorithms.catalogue import BUILT_INS
 from mebp.errors import InputError
-from pipeline.plan.code import ENTRY, Code, Module
-from pipeline.plan.gathering import OURS, gather, included, with_imports
+from pipeline.code.code import ENTRY, Code, Module
+from pipeline.code.gathering import OURS, gather, included, with_imports
 
 _PICKLE = "function.pickle"
 # What Python notes in a class, and which says nothing of what that does.

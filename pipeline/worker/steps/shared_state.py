@@ -27,29 +27,29 @@ class Mark(NamedTuple):
     end_of_budget: float
 
 
-class Watch:
+class SharedState:
     """Memory that the two share. The child writes, and also `send`s what is too large for it."""
 
     def __init__(self, send: Callable[[object], object] = id) -> None:
         self.send = send
         self.metrics: dict[str, float] = {}
-        self._shared = mmap.mmap(-1, _MARK.size + 5 * _MOST_METRICS * _LONGEST_NAME)
+        self._memory = mmap.mmap(-1, _MARK.size + 5 * _MOST_METRICS * _LONGEST_NAME)
         self.begin(IDLE, 0)
 
     def begin(self, replicate: int, algorithm: int, deadline: float = inf) -> None:
         self._trial, self._deadline = (replicate, algorithm), deadline
         # `pack_into` would zero the memory first, and a deadline of 0 has passed.
-        self._shared[: _MARK.size] = _MARK.pack(replicate, algorithm, deadline, inf)
+        self._memory[: _MARK.size] = _MARK.pack(replicate, algorithm, deadline, inf)
 
     def pause(self) -> None:
-        self._shared[: _MARK.size] = _MARK.pack(*self._trial, inf, inf)
+        self._memory[: _MARK.size] = _MARK.pack(*self._trial, inf, inf)
 
     def resume(self, paused_seconds: float, end_of_budget: float = inf) -> None:
         self._deadline += paused_seconds
-        self._shared[: _MARK.size] = _MARK.pack(*self._trial, self._deadline, end_of_budget)
+        self._memory[: _MARK.size] = _MARK.pack(*self._trial, self._deadline, end_of_budget)
 
     def mark(self) -> Mark:
-        return Mark(*_MARK.unpack(self._shared[: _MARK.size]))
+        return Mark(*_MARK.unpack(self._memory[: _MARK.size]))
 
     def clear_metrics(self) -> None:
         self.metrics = {}
@@ -66,11 +66,11 @@ class Watch:
                 )
             self.metrics[name] = float(value)
         data = pickle.dumps(self.metrics)
-        self._shared[_MARK.size : _MARK.size + len(data)] = data
+        self._memory[_MARK.size : _MARK.size + len(data)] = data
 
     def recorded(self) -> dict[str, float]:
         with suppress(Exception):  # the child may have been ended in the middle of a write
-            return dict(pickle.loads(self._shared[_MARK.size :]))
+            return dict(pickle.loads(self._memory[_MARK.size :]))
         return {}
 
     def _has_room_for(self, name: str) -> bool:

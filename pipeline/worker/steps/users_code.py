@@ -10,29 +10,29 @@ from typing import Any
 
 from mebp import Instance, Solution, recording
 from mebp.errors import InputError
-from pipeline.plan.code import Code
-from pipeline.plan.steps import Algorithm, Step
+from pipeline.code.code import Code
+from pipeline.plan.steps import Chain, Step
 from pipeline.plan.work import Setup
-from pipeline.worker.found import Found
-from pipeline.worker.importer import Importer
-from pipeline.worker.plugin import Plugin
-from pipeline.worker.program import ProgramRun, instance_text
-from pipeline.worker.seeding import seed_of
-from pipeline.worker.watch import Watch
+from pipeline.worker.steps.function import Plugin
+from pipeline.worker.steps.importer import Importer
+from pipeline.worker.steps.program import ProgramRun, instance_text
+from pipeline.worker.steps.results import StepResult
+from pipeline.worker.steps.seeding import seed_of
+from pipeline.worker.steps.shared_state import SharedState
 
 _NO_INPUT = re.compile(r"\.(py|pyc|nbi|nbc)$|/\.|-packages/")
 
 
 class UsersCode:
-    def __init__(self, setup: Setup, folder: Path, watch: Watch) -> None:
-        self._setup, self._folder, self._watch = setup, folder, watch
+    def __init__(self, setup: Setup, folder: Path, shared: SharedState) -> None:
+        self._setup, self._folder, self._shared = setup, folder, shared
         self._plugins: dict[str, Plugin] = {}
         self.importers: dict[Code, Importer] = {}
         self.unlisted: set[str] = set()
         """The files beside the originals that were read, and do not count towards a version."""
         self._homes: tuple[str, ...] = ()
 
-    def load(self, algorithm: Algorithm) -> None:
+    def load(self, algorithm: Chain) -> None:
         """Write and import all that it needs, so that none of that is timed."""
         for place, step in enumerate(algorithm.steps):
             if not step.code:
@@ -52,24 +52,27 @@ class UsersCode:
                 raise InputError(
                     f"In {algorithm.name!r}, {step} builds a tree, so it must come first."
                 )
-        recording.listeners[:] = [self._watch.record]
+        recording.listeners[:] = [self._shared.record]
         for importer in self.importers.values():
             importer.note_state()
 
     def run(
         self, step: Step, instance: Instance, start: Solution, key: bytes, limit: float
-    ) -> Found:
+    ) -> StepResult:
         assert step.code
         if not step.program:
-            found = self._plugins[str(step)](instance, start, key, self._watch)
+            found = self._plugins[str(step)](instance, start, key, self._shared)
             return found._replace(is_repeatable=False) if step.place == step.name else found
         words = step.program.words({**dict(step.parameters), "seed": seed_of(key)})
-        self._watch.pause()  # it is held to the limits from here
+        self._shared.pause()  # it is held to the limits from here
         began = monotonic()
         text = instance_text(instance, start if step.program.is_search else None)
-        run, home = ProgramRun(instance, self._watch, step.budget), self.importers[step.code].folder
+        run, home = (
+            ProgramRun(instance, self._shared, step.budget),
+            self.importers[step.code].folder,
+        )
         found = run.run(words, home, text, limit, self._setup.memory)
-        self._watch.resume(monotonic() - began - found.seconds)
+        self._shared.resume(monotonic() - began - found.seconds)
         return found
 
     def _watch_reading(self, code: Code) -> None:

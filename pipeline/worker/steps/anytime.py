@@ -17,8 +17,8 @@ import numpy as np
 from numba.core import event
 
 from mebp import Instance, Solution
-from pipeline.worker.found import Found, Incumbent, no_tree
-from pipeline.worker.watch import Watch
+from pipeline.worker.steps.results import Incumbent, StepResult, no_tree
+from pipeline.worker.steps.shared_state import SharedState
 
 #: Seeing that a tree is the last one again is charged if it takes less. Or else a loop that does
 #: nothing but yield would last many times its budget.
@@ -31,17 +31,17 @@ class _OutOfTime(BaseException):
     """No `Exception`, so that an algorithm's own handlers let it pass."""
 
 
-class Follower(event.Listener):  # type: ignore[misc]
+class GeneratorRun(event.Listener):  # type: ignore[misc]
     """The clock stands still while a tree is checked, and while numba compiles."""
 
     def __init__(
-        self, instance: Instance, watch: Watch, budget: float | None, began: float
+        self, instance: Instance, shared: SharedState, budget: float | None, began: float
     ) -> None:
-        self._best, self._watch, self._budget = Incumbent(instance), watch, budget
+        self._best, self._shared, self._budget = Incumbent(instance), shared, budget
         self._began, self._end = began, inf
         self._pauses: list[float] = []
 
-    def follow(self, trees: Iterator[Any]) -> Found:
+    def follow(self, trees: Iterator[Any]) -> StepResult:
         previous = signal.signal(signal.SIGALRM, self._interrupt) if self._budget else None
         try:
             with event.install_listener("numba:compiler_lock", self):
@@ -53,13 +53,13 @@ class Follower(event.Listener):  # type: ignore[misc]
                 signal.signal(signal.SIGALRM, previous)
         with suppress(AttributeError, RuntimeError):
             trees.close()  # type: ignore[attr-defined]
-        self._watch.resume(0)
+        self._shared.resume(0)
         return self._found(seconds)
 
-    def _found(self, seconds: float) -> Found:
+    def _found(self, seconds: float) -> StepResult:
         if not self._best.tree:
             raise no_tree(self._budget)
-        return Found(self._best.tree, seconds, None, self._best.trace, not self._budget)
+        return StepResult(self._best.tree, seconds, None, self._best.trace, not self._budget)
 
     def _take_all(self, trees: Iterator[Any]) -> None:
         self._resume(0)
@@ -82,7 +82,7 @@ class Follower(event.Listener):  # type: ignore[misc]
                 last = content
                 self._pause(now)
                 if self._best.offer(tree, now - self._began) and self._budget:
-                    self._watch.send(self._found(self._budget))
+                    self._shared.send(self._found(self._budget))
                 self._go_on()
             elif (spent := monotonic() - now) > _NEGLIGIBLE_SECONDS:
                 self._resume(spent)
@@ -98,7 +98,7 @@ class Follower(event.Listener):  # type: ignore[misc]
     def _pause(self, since: float) -> None:
         self._pauses.append(since)
         self._end = inf
-        self._watch.pause()
+        self._shared.pause()
 
     def _go_on(self) -> None:
         since = self._pauses.pop()
@@ -108,7 +108,7 @@ class Follower(event.Listener):  # type: ignore[misc]
     def _resume(self, paused_seconds: float) -> None:
         self._began += paused_seconds
         self._end = self._began + (self._budget or inf)
-        self._watch.resume(paused_seconds, self._end)
+        self._shared.resume(paused_seconds, self._end)
 
     def _interrupt(self, _: int, frame: FrameType | None) -> None:
         left = self._end - monotonic()

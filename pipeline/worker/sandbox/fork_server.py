@@ -11,8 +11,8 @@ from contextlib import suppress
 from multiprocessing.connection import Connection, wait
 from pathlib import Path
 
-from pipeline.worker import supervisor
-from pipeline.worker.processes import adopt_orphans, end_descendants
+from pipeline.worker.sandbox import supervisor
+from pipeline.worker.steps.processes import adopt_orphans, end_descendants
 
 
 def main(listener: socket.socket) -> None:

@@ -15,21 +15,21 @@ from typing import NoReturn
 from mebp.algorithms.warm_up import warm_up
 from mebp.errors import InputError
 from pipeline.plan.work import Setup
-from pipeline.worker.runner import Runner
-from pipeline.worker.watch import IDLE, Watch
+from pipeline.worker.sandbox.runner import Runner
+from pipeline.worker.steps.shared_state import IDLE, SharedState
 
 LOADING_SECONDS = 120.0
 
 
 class Child:
-    """It says what does not load, or ''. Then it answers each job with outcomes, and then with
-    whether it is spent. None in place of a job lets it exit."""
+    """It says what does not load, or ''. Then it answers each assignment with outcomes, and
+    then with whether it is spent. None in place of an assignment lets it exit."""
 
     def __init__(
         self, setup: Setup, numbers: list[int], folder: Path, detach: Callable[[], None]
     ) -> None:
         self.pipe, theirs = Pipe()
-        self.watch, self.has_worked = Watch(theirs.send), False
+        self.shared, self.has_worked = SharedState(theirs.send), False
         self.pid = os.fork()
         if not self.pid:
             try:
@@ -57,20 +57,20 @@ class Child:
     def _serve(self, setup: Setup, numbers: list[int], folder: Path) -> NoReturn:
         own = setup._replace(algorithms=[setup.algorithms[number] for number in numbers])
         warm_up(own.built_ins)  # again, as a fork is slow to touch each page for the first time
-        runner = Runner(setup, folder, self.watch)
+        runner = Runner(setup, folder, self.shared)
         sys.modules["__main__"] = ModuleType("__main__")  # which a spawned process would import
         try:
             for number in numbers:
-                self.watch.begin(IDLE, number, monotonic() + LOADING_SECONDS)
+                self.shared.begin(IDLE, number, monotonic() + LOADING_SECONDS)
                 runner.users.load(setup.algorithms[number])
         except (InputError, OSError, ValueError) as error:
             self.pipe.send(str(error))
             os._exit(1)
-        self.watch.begin(IDLE, 0)
+        self.shared.begin(IDLE, 0)
         self.pipe.send("")
         with suppress(EOFError):
-            while job := self.pipe.recv():
-                for piece in runner.outcomes(job):
+            while assignment := self.pipe.recv():
+                for piece in runner.outcomes(assignment):
                     self.pipe.send(piece)
                 self.pipe.send(runner.is_spent)
         if any(importer.loaded for importer in runner.users.importers.values()):
