@@ -1,6 +1,6 @@
 """Array types, and the conversions that stand between a caller's data and the kernels."""
 
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -21,9 +21,9 @@ def read_only(array: Array) -> Array:
     return array
 
 
-def sealed(array: Floats) -> Floats:
+def sealed(array: Array) -> Array:
     """A view that not even `setflags` can make writable again."""
-    return np.asarray(array.data.toreadonly())
+    return cast(Array, np.asarray(array.data.toreadonly()))
 
 
 def real_numbers(values: ArrayLike, what: str) -> NDArray[Any]:

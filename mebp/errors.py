@@ -12,6 +12,10 @@ class InvalidTreeError(InputError):
     """What should be a broadcast tree is not one."""
 
 
+class UnreachableError(InputError):
+    """No path of links leads from the source to some destination."""
+
+
 class InputWarning(UserWarning):
     """Something given to us was used, but may not mean what we took it to mean."""
 

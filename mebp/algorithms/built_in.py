@@ -1,5 +1,6 @@
 """What is declared of a built-in algorithm. Reading it loads neither the algorithm nor numba."""
 
+import inspect
 import pkgutil
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -27,6 +28,8 @@ class BuiltIn:
     """It takes a `seed`."""
     is_anytime: bool = False
     """It takes a `budget` of seconds, keeps to it, and gives its solution a `trace`."""
+    chooses_relays: bool = False
+    """It solves a multicast itself. Any other algorithm sees only broadcasts: see `multicast`."""
     parameters: tuple[Parameter, ...] = ()
     max_nodes: int = MAX_NODES
 
@@ -49,15 +52,20 @@ class BuiltIn:
 
     @cached_property
     def unchecked(self) -> Callable[..., Any]:
+        """It takes broadcasts and multicasts alike."""
+        from mebp.algorithms import multicast
+
         function: Callable[..., Any] = pkgutil.resolve_name(f"mebp.algorithms.{self.location}")
-        return function
+        if self.chooses_relays:
+            return function
+        return (multicast.of_search if self.is_search else multicast.of_construction)(function)
 
     @cached_property
     def function(self) -> Callable[..., Any]:
         """As `mebp` offers it: behind the checks that follow from this declaration."""
         from mebp.problem.instance import Instance
 
-        code = self.unchecked.__code__
+        code = inspect.unwrap(self.unchecked).__code__
         positional = code.co_varnames[1 : code.co_argcount]
 
         @wraps(self.unchecked)

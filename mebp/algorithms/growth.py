@@ -37,7 +37,7 @@ MANY_CHILDREN = 12  # past its horizon, after which a node probably goes on to t
 
 
 def grow(instance: Instance, price: int, *, indexed: bool = True) -> Solution:
-    if indexed and instance.points is not None:
+    if indexed and instance.is_geometric:
         return Solution.of(*_grow_by_index(instance.spatial_index, instance.source, price))
     return Solution.of(*_grow_by_rows(instance.link_costs, instance.nodes, instance.source, price))
 
@@ -115,7 +115,10 @@ def _cover_all(
             if not missing:
                 break
             _renew(growth, index, w)
-        _renew(growth, index, u)
+        if u < _end_of_bidders(tree, tree.leaf[u]):
+            _renew(growth, index, u)
+        else:  # The source, which may have paid a fixed cost that the first on its spot has not
+            _offer_far(growth, tree, u)
 
 
 @inner
@@ -175,7 +178,8 @@ def _offer_far(growth: Growth, tree: KDTree, u: int) -> None:
         w, cost = nearest_anywhere(growth.outside, tree, u)
     else:
         w, cost = browse(growth.browser, growth.outside, tree, u)
-    _offer(growth, tree.ids, u, w, cost)
+    if w >= 0:
+        _offer(growth, tree.ids, u, w, cost)
 
 
 @inner

@@ -58,7 +58,7 @@ class Descent:
         self, instance: Instance, raisers: Ints | None = None, least_gain: float = LEAST_GAIN
     ) -> None:
         self._costs, self._least_gain = instance.link_costs, least_gain
-        if instance.points is not None and raisers is None:
+        if instance.is_geometric and raisers is None:
             self._blocks = leaves_of(instance.spatial_index.tree)
         else:
             nodes = np.arange(instance.nodes) if raisers is None else raisers

@@ -14,7 +14,12 @@ def warm_up(names: Iterable[str] = BUILT_INS, nodes: int = MAX_NODES) -> None:
     algorithms = [BUILT_INS[name] for name in names]
     if nodes >= ANNEALED_START_FROM and BUILT_INS["optimal"] in algorithms:
         algorithms.append(BUILT_INS["anneal"])
-    for instance in (Instance.from_points([[0, 0], [1, 0]]), Instance.from_costs([[0, 1], [1, 0]])):
+    points = [[0, 0], [1, 0], [2, 0]]
+    Instance.from_points(points, max_range=1, levels=1)
+    for instance in (
+        Instance.from_points(points, max_range=1, destinations=[1]),
+        Instance.from_costs([[0, 1], [1, 0]]),
+    ):
         start = BUILT_INS["bip"].unchecked(instance)
         check(instance, Solution.from_parents(instance, start.parent))
         for algorithm in algorithms:

@@ -66,16 +66,20 @@ def generate(
     seed: int,
     replicate: int,
     source: str = "random",
+    draw: int = 0,
     **parameters: float,
 ) -> Floats:
     """An instance's points, with the source as node 0.
 
     Another `source` swaps two nodes' numbers, and leaves the set of points as it is.
+    Another `draw` gives other points, for when the first will not do.
     """
     values = {each.name: each.default for each in LAYOUTS[layout]} | parameters
     key = f"{seed} {layout} {nodes} {replicate}"
     for name, value in values.items():
         key += f" {name}={float(value)!r}"
+    if draw:
+        key += f" draw {draw}"
     points: Floats = globals()[layout](Stream(key), nodes, **values)
     if spot := SOURCES[source]:
         nearest = nearest_to(spot, points)

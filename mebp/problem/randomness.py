@@ -12,6 +12,7 @@ import numpy as np
 from mebp.arrays import Floats, Ints
 
 LOG_2 = 0.6931471805599453
+LOG_10 = 2.302585092994046
 
 _reused = threading.local()  # making a PCG64 takes longer than drawing a small instance
 
@@ -54,6 +55,16 @@ class Stream:
         points = self.in_disc(n)
         squared = _squared_length(points)
         return points * np.sqrt(-2 * _log(squared) / squared)[:, None]
+
+
+def power_of_ten(x: Floats) -> Floats:
+    """As 2 ** whole * exp(rest), from the series for exp."""
+    whole = np.rint(x * (LOG_10 / LOG_2))
+    rest, series = x * LOG_10 - whole * LOG_2, np.ones_like(x)
+    for term in range(13, 0, -1):
+        series = series * rest / term + 1
+    result: Floats = np.ldexp(series, whole.astype(np.int64))
+    return result
 
 
 def _squared_length(points: Floats) -> Floats:

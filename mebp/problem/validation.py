@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from mebp.arrays import Floats, real_numbers, sealed
-from mebp.errors import InputError
+from mebp.arrays import Floats, Ints, real_numbers, sealed
+from mebp.errors import InputError, UnreachableError
 from mebp.limits import MAX_MATRIX_NODES, MAX_NODES
+from mebp.problem.radio import NO_RADIO, Radio
 
 #: Costs stay below 10 to this power, so that no sum of them overflows.
 MAX_EXPONENT = 300
@@ -39,7 +40,7 @@ def ids(values: Sequence[str] | None, nodes: int) -> tuple[str, ...] | None:
     return names
 
 
-def points(values: Any, alpha: float) -> Floats:
+def points(values: Any, alpha: float, radio: Radio = NO_RADIO) -> Floats:
     """A private copy of the coordinates."""
     array = real_numbers(values, "Points")
     if array.ndim != 2 or array.shape[1] not in (2, 3) or not len(array):
@@ -51,6 +52,8 @@ def points(values: Any, alpha: float) -> Floats:
     if not math.isfinite(extent) and not np.isfinite(array).all():
         row = np.argwhere(~np.isfinite(array))[0, 0]
         raise InputError(f"Point {row} is {array[row].tolist()}. Coordinates must be finite.")
+    if radio.levels and radio.max_range:  # even the shortest link is a whole step long
+        extent = max(extent, radio.max_range / radio.levels)
     if extent > 1 and max(alpha, 2) * math.log10(extent) > MAX_EXPONENT:
         raise InputError(
             f"With alpha {alpha:g}, the costs between these points overflow. "
@@ -85,16 +88,13 @@ def matrix(values: Any) -> Floats:
     return sealed(array)
 
 
-def all_reachable(costs: Floats, source: int, names: Sequence[str] | None) -> None:
-    unseen, pending = np.delete(np.arange(len(costs)), source), [source]
-    while pending and len(unseen):
-        linked = costs[pending.pop(), unseen] < np.inf
-        pending.extend(unseen[linked])
-        unseen = unseen[~linked]
-    if len(unseen):
-        origin, *lost = (repr(names[u]) if names else str(u) for u in (source, *unseen[:5]))
-        more = f" and {len(unseen) - 5:,} more" if len(unseen) > 5 else ""
-        raise InputError(
-            f"{'Nodes' if len(lost) > 1 else 'Node'} {', '.join(lost)}{more} cannot be reached "
-            f"from the source, {origin}, by any path of links."
-        )
+def unreachable(
+    nodes: Ints, source: int, names: Sequence[str] | None, radio: Radio
+) -> UnreachableError:
+    origin, *lost = (repr(names[u]) if names else str(u) for u in (source, *nodes[:5]))
+    more = f" and {len(nodes) - 5:,} more" if len(nodes) > 5 else ""
+    advice = f" Raise max_range, which is {radio.max_range:g}." if radio.max_range else ""
+    return UnreachableError(
+        f"{'Nodes' if len(lost) > 1 else 'Node'} {', '.join(lost)}{more} cannot be reached "
+        f"from the source, {origin}, by any path of links.{advice}"
+    )

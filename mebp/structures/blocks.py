@@ -37,4 +37,4 @@ def least_cost(costs: Costs, blocks: Blocks, block: int, w: int) -> float:
         at = costs.points[w, axis]
         gap = max(blocks.box[block, 0, axis] - at, at - blocks.box[block, 1, axis], 0.0)
         squared += gap * gap
-    return cost_at(squared, costs.alpha)
+    return cost_at(squared, costs.loss)

@@ -27,13 +27,15 @@ def new_browser(tree: KDTree) -> Browser:
 
 @inner
 def browse(browser: Browser, outside: Outside, tree: KDTree, u: int) -> tuple[int, float]:
-    """The nearest outside node and its cost. There must be one."""
+    """The nearest outside node and its cost, or (-1, inf) if none is in range."""
     heap, n = browser.heap, len(tree.ids)
     if browser.owner[0] != u:
         browser.owner[0] = u
         clear(heap)
         push(heap, n, 0.0, 0.0, -1)
     while heap.node[0] >= n or not is_outside(outside, heap.node[0]):
+        if heap.key[0] == np.inf:
+            break
         cell = pop(heap) - n
         if cell < 0 or not outside.remaining[cell]:
             continue
@@ -44,4 +46,4 @@ def browse(browser: Browser, outside: Outside, tree: KDTree, u: int) -> tuple[in
             for w in range(tree.begin[cell], tree.end[cell]):
                 if is_outside(outside, w):
                     push(heap, w, node_cost(tree, u, w), 0.0, tree.ids[w])
-    return heap.node[0], heap.key[0]
+    return heap.node[0] if heap.key[0] < np.inf else -1, heap.key[0]

@@ -12,7 +12,7 @@ import numpy as np
 
 from mebp.arrays import Floats, Nodes
 from mebp.compiling.jit import inner, kernel
-from mebp.structures.costs import cost_at
+from mebp.structures.costs import PathLoss, cost_at
 from mebp.structures.kdtree import LEAF_SIZE, KDTree, build_tree, is_coincident, squared_gap
 
 AIM = 19.0  # neighbours a node, if the density is even around its leaf
@@ -29,16 +29,16 @@ class Index(NamedTuple):
     horizon: Floats  # every node that costs u less than this is in its list
 
 
-def build_index(points: Floats, alpha: float) -> Index:
+def build_index(points: Floats, loss: PathLoss) -> Index:
     """The lists are NumPy's arrays, as it asks for huge pages and numba does not."""
     room = MOST * len(points) + CANDIDATES * LEAF_SIZE  # pages that stay unused cost no memory
-    tree, lists = _build_index(points, alpha, np.empty(room, np.int32), np.empty(room))
-    return Index(KDTree(*tree), *lists)
+    tree, near, cost = build_tree(points, loss), np.empty(room, np.int32), np.empty(room)
+    return Index(tree, *_list_neighbours(tree, near, cost))
 
 
 @kernel
-def _build_index(points: Floats, alpha: float, near: Nodes, cost: Floats) -> tuple[Any, Any]:
-    n, tree = len(points), build_tree(points, alpha)
+def _list_neighbours(tree: KDTree, near: Nodes, cost: Floats) -> tuple[Any, ...]:
+    n = len(tree.ids)
     first = np.zeros(n + 1, np.int32)
     index = Index(tree, np.empty(n, np.int32), first, near, cost, np.zeros(n))
     stack = np.empty(len(tree.left), np.int32)
@@ -47,10 +47,10 @@ def _build_index(points: Floats, alpha: float, near: Nodes, cost: Floats) -> tup
         index.place[tree.ids[u]] = u
         if u == tree.begin[tree.leaf[u]]:
             _list_leaf(index, tree.leaf[u], stack, around, around_xyz)
-    if alpha != 2:
+    if tree.loss[:] != (2.0, 0.0, np.inf):
         for i in range(first[n]):
-            cost[i] = cost_at(cost[i], alpha)
-    return tree[:], index[1:]
+            cost[i] = cost_at(cost[i], tree.loss)
+    return index[1:]
 
 
 @inner
@@ -127,4 +127,4 @@ def _list_node(
     for i in range(count):
         index.near[used], index.cost[used] = around[i], squared[i]
         used += np.uint64(squared[i] < squared_radius)
-    index.first[u + 1], index.horizon[u] = used, cost_at(squared_radius, index.tree.alpha)
+    index.first[u + 1], index.horizon[u] = used, cost_at(squared_radius, index.tree.loss)

@@ -4,13 +4,13 @@ Cells split at the middle of their bounding box, which adapts to clusters and ou
 Nodes on one spot cannot be split: a leaf that is too large for that reason is *coincident*.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from mebp.arrays import Floats, Ints, Nodes
 from mebp.compiling.jit import inner, kernel
-from mebp.structures.costs import cost_at
+from mebp.structures.costs import PathLoss, cost_at
 
 LEAF_SIZE = 24
 
@@ -24,11 +24,15 @@ class KDTree(NamedTuple):
     end: Nodes
     left: Nodes  # a cell's first half, and left + 1 its second; 0 for a leaf
     above: Nodes  # the cell that this is a half of; the root, cell 0, is its own
-    alpha: float
+    loss: PathLoss
+
+
+def build_tree(points: Floats, loss: PathLoss) -> KDTree:
+    return KDTree._make((*_build_tree(points), loss))
 
 
 @kernel
-def build_tree(points: Floats, alpha: float) -> KDTree:
+def _build_tree(points: Floats) -> tuple[Any, ...]:
     n, most = len(points), 2 * len(points)
     xyz, ids, leaf = np.zeros((n, 3)), np.empty(n, np.int32), np.empty(n, np.int32)
     for u in range(n):
@@ -60,7 +64,7 @@ def build_tree(points: Floats, alpha: float) -> KDTree:
             begin[cells + 1], end[cells + 1], above[cells + 1] = split, last, cell
             cells += 2
         cell += 1
-    return KDTree(xyz, ids, leaf, box, begin[:cells], end[:cells], left[:cells], above, alpha)
+    return xyz, ids, leaf, box, begin[:cells], end[:cells], left[:cells], above
 
 
 @inner
@@ -117,7 +121,7 @@ def node_cost(tree: KDTree, u: int, w: int) -> float:
     dx = tree.xyz[u, 0] - tree.xyz[w, 0]
     dy = tree.xyz[u, 1] - tree.xyz[w, 1]
     dz = tree.xyz[u, 2] - tree.xyz[w, 2]
-    return cost_at(dx * dx + dy * dy + dz * dz, tree.alpha)
+    return cost_at(dx * dx + dy * dy + dz * dz, tree.loss)
 
 
 @inner
@@ -128,7 +132,7 @@ def cell_cost(tree: KDTree, u: int, cell: int) -> float:
         at = tree.xyz[u, axis]
         gap = max(tree.box[cell, 0, axis] - at, at - tree.box[cell, 1, axis], 0.0)
         squared += gap * gap
-    return cost_at(squared, tree.alpha)
+    return cost_at(squared, tree.loss)
 
 
 @inner

@@ -9,7 +9,7 @@ import numpy as np
 
 from mebp.arrays import Floats, Nodes
 from mebp.compiling.jit import inner, kernel
-from mebp.structures.costs import cost_at
+from mebp.structures.costs import DEAREST, cost_at
 from mebp.structures.index import Index
 from mebp.structures.kdtree import KDTree, cell_cost, is_coincident, node_cost, squared_gap
 
@@ -52,7 +52,7 @@ def cover(outside: Outside, tree: KDTree, w: int) -> None:
 def nearest_listed(outside: Outside, index: Index, u: int) -> tuple[int, float]:
     """The nearest outside node and its cost, or (-1, a lower bound) if past u's horizon."""
     begin, end = np.uint32(index.first[u]), np.uint32(index.first[u + 1])
-    least, nearest, tied = index.horizon[u], -1, False
+    least, nearest, tied = min(index.horizon[u], DEAREST), -1, False
     for i in range(begin, end):
         w = index.near[i]
         cost = index.cost[i] + outside.barrier[np.uint32(w)]
@@ -65,14 +65,14 @@ def nearest_listed(outside: Outside, index: Index, u: int) -> tuple[int, float]:
             lower_id = index.tree.ids[w] < index.tree.ids[nearest]
             if index.cost[i] == least and is_outside(outside, w) and lower_id:
                 nearest = w
-    return nearest, least
+    return nearest, least if nearest >= 0 else index.horizon[u]
 
 
 @inner
 def nearest_anywhere(outside: Outside, tree: KDTree, u: int) -> tuple[int, float]:
-    """The nearest outside node and its cost. There must be one."""
+    """The nearest outside node and its cost, or (-1, inf) if none is in range."""
     stack, bounds = outside.stack, outside.bounds
-    least, nearest = np.inf, 0
+    least, nearest = DEAREST, -1
     stack[0], bounds[0], pending = 0, 0.0, 1
     while pending:
         pending -= 1
@@ -97,7 +97,7 @@ def nearest_anywhere(outside: Outside, tree: KDTree, u: int) -> tuple[int, float
                 cost = node_cost(tree, u, w)
                 if cost < least or (cost == least and tree.ids[w] < tree.ids[nearest]):
                     least, nearest = cost, w
-    return nearest, least
+    return nearest, least if nearest >= 0 else np.inf
 
 
 @inner
@@ -121,4 +121,4 @@ def clearance(outside: Outside, tree: KDTree, leaf: int) -> float:
                 else:
                     least = squared_gap(tree, leaf, cell)
         around = tree.above[around]
-    return cost_at(least, tree.alpha)
+    return cost_at(least, tree.loss)

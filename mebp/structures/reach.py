@@ -26,8 +26,8 @@ class Arcs(NamedTuple):
 class Reach(NamedTuple):
     """Nodes are numbered in the index's order. Wherever the rules say "lowest", `ids` decides.
 
-    Silent nodes of a coincident leaf all reach each other, which would take quadratic room. So
-    they share one outward list, and appear in no inward list.
+    Silent nodes of a coincident leaf all reach each other, unless there is a fixed cost. That
+    would take quadratic room, so they share one outward list, and appear in no inward list.
     """
 
     ids: Nodes
@@ -71,7 +71,7 @@ def _of_points(index: Index, parent_by_id: Ints, room: int) -> tuple[bool, Any]:
         if used + 2 * n > room:
             return False, _as_plain_tuples(reach)
         begin, end = tree.begin[tree.leaf[u]], tree.end[tree.leaf[u]]
-        if u == begin and is_coincident(tree, tree.leaf[u]):
+        if u == begin and is_coincident(tree, tree.leaf[u]) and not tree.loss.fixed_cost:
             shared, used = used, _share(index, reach, begin, end, stack, used)
         if shares_list(reach, u):
             first[u], last[u] = shared, shared + end - begin

@@ -38,11 +38,11 @@ def renumber(instance: Instance) -> tuple[Network, Numbering]:
     """`near` is still to be filled, by `list_neighbours`."""
     costs, ids = instance.link_costs, np.arange(instance.nodes, dtype=np.int32)
     place = ids
-    if instance.points is not None:
+    if instance.is_geometric:
         ids, place = instance.spatial_index.tree.ids, instance.spatial_index.place
-        costs = Costs(read_only(instance.points[ids]), costs.matrix, costs.alpha)
+        costs = costs._replace(points=read_only(costs.points[ids]))
     near = np.empty(
-        (len(ids), NEIGHBOURS if instance.matrix is None else MATRIX_NEIGHBOURS), np.int32
+        (len(ids), NEIGHBOURS if instance.is_geometric else MATRIX_NEIGHBOURS), np.int32
     )
     numbering = Numbering(np.append(ids, -1), np.append(place, -1))
     return Network(costs, int(place[instance.source]), near), numbering
@@ -51,13 +51,13 @@ def renumber(instance: Instance) -> tuple[Network, Numbering]:
 def list_neighbours(instance: Instance, network: Network) -> Iterator[None]:
     """It pauses every few milliseconds."""
     n = instance.nodes
-    step = 8192 if instance.matrix is None else 128
+    step = 8192 if instance.is_geometric else 128
     for first in range(0, n, step):
         last = min(first + step, n)
-        if instance.matrix is None:
+        if instance.is_geometric:
             list_nearest_points(instance.spatial_index.tree, network.near, first, last)
         else:
-            list_nearest_in_rows(instance.matrix, network.near, first, last)
+            list_nearest_in_rows(network.costs.matrix, network.near, first, last)
         yield
 
 
