@@ -118,7 +118,7 @@ def _draws(
     if values.get("density") and radio.max_range:
         side = radio.max_range * math.sqrt(nodes * math.pi / values["density"])
     for draw in range(MAX_DRAWS):
-        points = generate(layout, nodes, seed, replicate, source, draw, **shape)
+        points = generate(layout, nodes, seed, replicate, source, draw=draw, **shape)
         if radio.shadowing:
             radio = replace(radio, key=f"{seed} {layout} {nodes} {replicate} {draw}")
         yield points if side == 1 else points * side, radio

@@ -34,7 +34,7 @@ def as_group(destinations: Any, nodes: int, source: int) -> Ints | None:
         return None
     if not len(group):
         raise InputError("destinations must hold at least one node other than the source.")
-    return sealed(group)
+    return sealed(group.astype(np.int64))
 
 
 def require_room(count: int, nodes: int) -> None:

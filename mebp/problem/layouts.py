@@ -66,6 +66,7 @@ def generate(
     seed: int,
     replicate: int,
     source: str = "random",
+    *,
     draw: int = 0,
     **parameters: float,
 ) -> Floats:
