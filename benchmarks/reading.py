@@ -1,4 +1,7 @@
-"""Seconds and memory to read a file of each format, at two sizes to show that both are linear."""
+"""Seconds and memory to read a file of each format, at two sizes to show that both are linear.
+
+Then the seconds to refuse a file that is just over a limit, which should be under 3.
+"""
 
 import math
 import multiprocessing
@@ -12,6 +15,7 @@ import numpy as np
 import pandas as pd
 from scipy.io import savemat
 
+from mebp.errors import InputError
 from mebp.files.read import load_network
 
 SIZES = (100_000, 1_000_000)
@@ -110,6 +114,41 @@ WRITERS: dict[str, Callable[[int, Path], object]] = {
 }
 
 
+# The start of a file, a piece that is repeated with # for a number, and how many times.
+OVER_A_LIMIT = {
+    "CSV": ("id,x,y\n", "n#,12.5,7.25\n", 10_001_000),
+    "whitespace": ("", "# 12.5 7.25\n", 10_001_000),
+    "links": ("from,to,cost\n", "a#,b#,7.25\n", 10_000_000),
+    "JSON": ("[", '{"x":#,"y":7.25},', 10_001_000),
+    "JSON pairs": ("[", "[#,7.25],", 10_001_000),
+    "tuples": ("", "(#, 7.25)\n", 10_001_000),
+    "TSPLIB": ("DIMENSION: 10001000\nEDGE_WEIGHT_TYPE: EUC_2D\n", "# 1 2\n", 10_001_000),
+    "ns-2": ("", "$n# set X_ 1\n$n# set Y_ 2\n", 10_001_000),
+    "BonnMotion": ("", "0.0 # 2 9.5 3 4\n", 10_001_000),
+    "Inet": ("10001000 0\n", "# 1 2\n", 10_001_000),
+    "GraphML": ("<graphml><graph>", '<node id="#"><data key="x">1</data></node>\n', 5_001_000),
+    "GML": ("graph [\n", 'node [ id # label "a" x 1 y 2 ]\n', 1_668_000),
+    "YAML": ("", "- {id: #, x: 1, y: 2}\n", 1_430_000),
+}
+
+
+def write_repeated(path: Path, start: str, piece: str, times: int) -> None:
+    thousand = "".join(piece.replace("#", f"#{number:03}") for number in range(1000))
+    with path.open("w") as file:
+        file.write(start)
+        file.writelines(thousand.replace("#", str(n + 1)) for n in range(times // 1000))
+
+
+def refuse(path: Path) -> str:
+    began = time.process_time()
+    try:
+        load_network(path)
+    except InputError as error:
+        cause = str(error).removeprefix(f"{path}: ")
+        return f"{path.stat().st_size >> 20:>6} MiB{time.process_time() - began:>8.2f} s  {cause}"
+    raise AssertionError("The file was read.")
+
+
 def measure(path: Path) -> str:
     before, began = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, time.process_time()
     load_network(path)
@@ -128,6 +167,9 @@ def main() -> None:
                 write(rows := size // 10 if name in SLOW else size, path)
                 line += f"{rows:>12,} rows{pool.apply(measure, [path])}"
             print(line, flush=True)
+        for name, recipe in OVER_A_LIMIT.items():
+            write_repeated(path, *recipe)
+            print(f"{name:<20}{pool.apply(refuse, [path])}", flush=True)
 
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ import numpy as np
 
 from mebp.arrays import Floats
 from mebp.errors import InputError
+from mebp.files.options import Ambiguity
 
 MINUS = "\N{MINUS SIGN}"
 MISSING = frozenset({"", "-", "--", "\N{EN DASH}", "\N{EM DASH}", "na", "n/a", "#n/a", "nan"})
@@ -45,6 +46,10 @@ def is_number(cell: str) -> bool:
 
 def is_missing(cell: str) -> bool:
     return cell.lower() in MISSING
+
+
+def is_true(value: object) -> bool:
+    return str(value).strip().lower() in ("true", "1", "yes")
 
 
 def is_word(cell: str) -> bool:
@@ -98,10 +103,8 @@ def decimal_mark(cells: Sequence[str], usual: str, place: Callable[[int], str]) 
     mark = next(iter(certain), usual)
     doubtful = _DOUBTFUL[_OTHER[mark]].search(text)
     if doubtful and not _BOTH_MARKS.search(text):
-        raise InputError(
-            f"{quote(doubtful)} may have a decimal mark or a thousands separator; "
-            "give --decimal point or --decimal comma"
-        )
+        problem = f"{quote(doubtful)} may have a decimal mark or a thousands separator"
+        raise Ambiguity(problem, decimal=["point", "comma"])
     return mark
 
 

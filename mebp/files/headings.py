@@ -38,6 +38,7 @@ POSITION = re.compile(f"{_PLACE_WORDS}|xyz?|geom(?:etry)?|wkt", re.IGNORECASE)
 _WRAPPING = re.compile(
     r"\A.*\.(?=lat|lon|lng|alt|pos|loc|coord)|\A(?:graphics|geometry|data|attributes)\.", re.I
 )
+_TRANSLATED = re.compile(r"(?i)\b(lat|long)itud(?:ine|in|a)?\b")
 _PAIRS = ({"x", "y"}, {"lat", "lon"}, {"from", "to"})
 
 
@@ -76,9 +77,9 @@ def id_rank(name: str) -> int | None:
 
 
 def read_headings(header: Sequence[str]) -> list[Heading]:
-    """Each heading, looking inside nested names only if the plain ones give no network."""
+    """Each heading. Nested and foreign names count only if the plain ones give no network."""
     if not names_network(header):
-        inner = [_WRAPPING.sub("", name) for name in header]
+        inner = [_TRANSLATED.sub(r"\1", _WRAPPING.sub("", name)) for name in header]
         header = inner if names_network(inner) else header
     return [read_heading(name) for name in header]
 

@@ -1,5 +1,9 @@
 """How much a network file may hold. Past a limit, reading stops at once."""
 
+import re
+
+import numpy as np
+
 from mebp.errors import InputError
 from mebp.limits import MAX_MATRIX_NODES, MAX_NODES
 
@@ -20,6 +24,15 @@ def check_elements(elements: int) -> None:
         raise InputError(f"the file has more than the limit of {MAX_ELEMENTS:,} elements")
 
 
+def count_words(text: str) -> int:
+    """Roughly, outside quotes and comments, but far more quickly than by parsing."""
+    if len(text) < 2 * MAX_ELEMENTS:  # too few to matter
+        return 0
+    bare = re.sub("#.*", "", re.sub(r'"[^"\n]*+"', "_", text))
+    is_ink = np.frombuffer(bare.encode(errors="replace"), np.uint8) > ord(" ")
+    return int(np.count_nonzero(is_ink[1:] > is_ink[:-1]))
+
+
 def unpacked_limit(packed: int) -> int:
     """Tables shrink about tenfold when packed. What shrinks a hundredfold is rarely one."""
     return min(max(32 * 2**20, 100 * packed), MAX_TEXT_BYTES)
@@ -35,7 +48,7 @@ def check_unpacked(size: int, limit: int) -> None:
 def check_nodes(nodes: int, *, matrix: bool) -> None:
     limit, kind = (MAX_MATRIX_NODES, "link costs") if matrix else (MAX_NODES, "positions")
     if nodes > limit:
-        raise InputError(f"{nodes:,} nodes are more than the limit of {limit:,} for {kind}")
+        raise InputError(f"the file has more nodes than the limit of {limit:,} for {kind}")
 
 
 def check_cells(cells: int) -> None:

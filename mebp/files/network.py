@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Self
@@ -10,6 +11,7 @@ import numpy as np
 
 from mebp.arrays import Floats
 from mebp.errors import InputError, suggest
+from mebp.wording import count
 
 if TYPE_CHECKING:
     from mebp.problem.instance import Instance
@@ -33,8 +35,10 @@ class Network:
     """Whether the matrix holds lengths, and not costs."""
     source: str | None = None
     """The id of the source, if the file names one. It is no part of the digest."""
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[str | InputError, ...] = ()
     """What may have been misread. They are for whoever reads the file, and are not stored."""
+    first_row: str = ""
+    """The values of the first node or link, each with its role. They are not stored."""
 
     @property
     def nodes(self) -> int:
@@ -48,6 +52,20 @@ class Network:
     def takes_alpha(self) -> bool:
         return self.has_points or self.lengths
 
+    @property
+    def preview(self) -> str:
+        """Enough to tell a right reading from a wrong one: its size, first values and extent."""
+        if self.points is not None:
+            across = float(np.ptp(self.points / 2, axis=0).max()) * 2  # halves cannot overflow
+            extent = f"{across / 1000:.4g} km across" if self.geographic else f"{across:.4g} across"
+        else:
+            costs = self._values[np.isfinite(self._values) & ~np.eye(self.nodes, dtype=bool)]
+            extent = (
+                f"costs from {costs.min():.4g} to {costs.max():.4g}" if costs.size else "no link"
+            )
+        doubted = ["with a warning"] * bool(self.warnings)
+        return "; ".join([count(self.nodes, "node"), f"first: {self.first_row}", extent, *doubted])
+
     @cached_property
     def digest(self) -> str:
         """A hash of the ids and numbers, so the same however the file was saved."""
@@ -60,8 +78,9 @@ class Network:
         if source is None:
             return self.ids.index(self.source) if self.source else 0
         wanted = str(source).strip()
-        if wanted in self.ids:
-            return self.ids.index(wanted)
+        for id_ in (wanted, re.sub(r"\A0+(?=\d+\Z)", "", wanted)):  # a workbook may show 7 as 007
+            if id_ in self.ids:
+                return self.ids.index(id_)
         alike = [row for row, id_ in enumerate(self.ids) if id_.casefold() == wanted.casefold()]
         if len(alike) == 1:
             return alike[0]

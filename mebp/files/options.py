@@ -1,6 +1,8 @@
 """The options that settle what a network file leaves open."""
 
 import re
+import shlex
+from collections.abc import Iterable
 from dataclasses import Field, dataclass, field, fields
 from functools import cached_property
 from typing import Any
@@ -9,6 +11,20 @@ from mebp.errors import InputError, suggest
 from mebp.files.catalogue import FORMATS
 
 ROLES = ("id", "x", "y", "z", "lat", "lon", "from", "to", "cost")
+_JOINS = "mean median min max first last"
+
+
+class Ambiguity(InputError):
+    """A matter that an option may settle. Each keyword has values to try, the likeliest first.
+
+    It is raised if the file cannot be read without one, and else kept among the warnings.
+    """
+
+    def __init__(self, problem: object, **options: Iterable[str | bool]) -> None:
+        super().__init__(str(problem))
+        self.choices: list[dict[str, Any]] = [
+            {name: value} for name, values in options.items() for value in values
+        ]
 
 
 def _option(help_: str, choices: str = "") -> Any:
@@ -35,7 +51,7 @@ class ReadOptions:
     directed: bool | None = _option("A link given one way works one way.")
     zero: str | None = _option("What 0 means in a matrix.", "free no-link")
     unplaced: str | None = _option("What to do with nodes without a position.", "skip refuse")
-    repeated: str | None = _option("How to join a link's measurements.", "mean median min max")
+    repeated: str | None = _option("Which of a link's or node's several rows counts.", _JOINS)
 
     def __post_init__(self) -> None:
         for option in fields(self):
@@ -60,6 +76,19 @@ class ReadOptions:
                 raise InputError(f"The option columns names {role} twice.")
             named[role] = column if equals else str(number)
         return named
+
+
+def as_flags(options: dict[str, Any]) -> str:
+    """
+    >>> as_flags({"header": False, "sheet": "North field"})
+    "--no-header --sheet 'North field'"
+    """
+    return " ".join(
+        f"--{name} {shlex.quote(value)}"
+        if isinstance(value, str)
+        else f"--{'no-' * (not value)}{name}"
+        for name, value in options.items()
+    )
 
 
 def advised(message: str) -> list[tuple[str, str | bool]]:

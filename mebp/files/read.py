@@ -5,11 +5,13 @@ import re
 import warnings
 from collections.abc import Iterator
 from dataclasses import fields, replace
+from functools import partial
 from pathlib import Path
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
 from mebp.errors import InputError, InputWarning, suggest
+from mebp.files.advice import with_advice
 from mebp.files.catalogue import FORMATS
 from mebp.files.formats.packed import unpack
 from mebp.files.formats.unread import what_it_is
@@ -53,28 +55,37 @@ def load_network(path: str | os.PathLike[str], options: ReadOptions = _DEFAULTS)
             raise InputError(f"{path}: the file is larger than the limit of {limit >> 20:,} MiB.")
     network = parse_network(data, str(path), options)
     for warning in network.warnings:
-        warnings.warn(f"{path}: {warning}.", InputWarning, stacklevel=3)
+        warnings.warn(f"{path}: {warning}", InputWarning, stacklevel=3)
     return network
 
 
 def parse_network(data: bytes, name: str, options: ReadOptions = _DEFAULTS) -> Network:
     """Read the content of a file, which messages call `name`."""
+    read = partial(_parse, data, name)
+    try:
+        network = read(options)
+    except InputError as error:
+        problem = with_advice(error, read, options).removeprefix(f"{name}: ")
+        raise InputError(f"{name}: {problem}") from None
+    return replace(
+        network,
+        description=f"{count(network.nodes, 'node')}; {network.description}",
+        warnings=tuple(with_advice(each, read, options) for each in network.warnings),
+    )
+
+
+def _parse(data: bytes, name: str, options: ReadOptions) -> Network:
     text = ""
     try:
-        data = unpack(data)
-        if _is_binary(data, options):
-            network = _network(data, options)
-        else:
-            network = _network(text := decode(data, name, options.encoding), options)
-    except InputError as error:
+        if _is_binary(data := unpack(data), options):
+            return _network(data, options)
+        return _network(text := decode(data, name, options.encoding), options)
+    except InputError:
         # Only now, as a table may well have a title that looks like another format's sign.
         is_unsure = next(_formats(text)) in _WEAK_SIGNS and not options.format
-        other = what_it_is(data) or (is_unsure and what_it_is(text))
-        problem = f"the file is {other}" if other else str(error).removeprefix(f"{name}: ")
-        raise InputError(
-            f"{name}: {problem}{'' if problem.endswith(('.', '?')) else '.'}"
-        ) from None
-    return replace(network, description=f"{count(network.nodes, 'node')}; {network.description}")
+        if other := what_it_is(data) or (is_unsure and what_it_is(text)):
+            raise InputError(f"the file is {other}") from None
+        raise
 
 
 def _network(content: bytes | str, options: ReadOptions) -> Network:

@@ -11,18 +11,24 @@ import numpy as np
 from mebp.arrays import Floats
 from mebp.errors import InputError
 from mebp.files.cells import decimal_mark, is_word, to_floats
-from mebp.files.options import ReadOptions
+from mebp.files.options import Ambiguity, ReadOptions
 
+# Marks for cells that a reader could not fill. Only a column that is used must be free of them.
+UNCOMPUTED, TOO_LONG = "#UNCOMPUTED!", "#TOOLONG!"
+_UNREAD = {
+    UNCOMPUTED: "a formula whose result was never computed; open and save the workbook in Excel",
+    TOO_LONG: "text that, unpacked, is larger than the limit for the file's size",
+}
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Found:
+class Remarks:
     """What a file says beside its rows."""
 
     notes: tuple[str, ...] = ()
     """What the reader decided or left out, for the network's description."""
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[str | Ambiguity, ...] = ()
     implied: Mapping[str, Any] = field(default_factory=dict)
     """Reading options that the format settles, unless the user gives them."""
     source: str | None = None
@@ -34,13 +40,13 @@ class Found:
 
 
 @dataclass(frozen=True)
-class Matrix(Found):
+class Matrix(Remarks):
     values: Floats
     ids: tuple[str, ...] | None = None
 
 
 @dataclass(frozen=True)
-class Table(Found):
+class RawTable(Remarks):
     cells: list[str]
     """Row after row in one list: a million lists of three would keep the garbage collector busy."""
     width: int
@@ -54,6 +60,8 @@ class Table(Found):
     """The columns' roles, as for --columns, where the format leaves nothing to choose."""
     nodes: Sequence[str] = ()
     """For links, the nodes that the file declares: one without a link must not vanish."""
+    parts: Mapping[int, str] = field(default_factory=dict)
+    """What to call the columns that were cut from another, and so have no number in the file."""
 
     @property
     def rows(self) -> int:
@@ -82,11 +90,13 @@ class Table(Found):
 
     def label(self, column: int) -> str:
         """What to call a column in a message."""
-        name = self.header[column] if self.header else ""
+        name = self.parts.get(column, self.header[column]) if self.header else ""
         return shorten(name) if name else f"column {column + 1}"
 
     def error(self, row: int, column: int, problem: str) -> InputError:
         cell = self.cells[row * self.width + column]
+        if cell in _UNREAD:
+            return InputError(f"{self.place(row)}: {self.label(column)} is {_UNREAD[cell]}")
         found = f"is {shorten(cell)!r}" if cell else "is blank"
         return InputError(f"{self.place(row)}: {self.label(column)} {found}, {problem}")
 
@@ -124,8 +134,9 @@ class Table(Found):
 
 def node_names(cells: Sequence[str], place: Callable[[int], str]) -> list[str]:
     """The cells as ids, with accents in one Unicode form whichever system typed them."""
-    if "" in cells:
-        raise InputError(f"{place(cells.index(''))}: the node's id is blank")
+    for mark, fault in {"": "blank", **_UNREAD}.items():
+        if mark in cells:
+            raise InputError(f"{place(cells.index(mark))}: the node's id is {fault}")
     text = "".join(cells)
     if _UNPRINTABLE.search(text):
         index = next(i for i, cell in enumerate(cells) if _UNPRINTABLE.search(cell))
@@ -133,14 +144,13 @@ def node_names(cells: Sequence[str], place: Callable[[int], str]) -> list[str]:
     return list(cells) if text.isascii() else [unicodedata.normalize("NFC", c) for c in cells]
 
 
-def unique_ids(ids: Sequence[str], place: Callable[[int], str], hint: str = "") -> tuple[str, ...]:
+def unique_ids(ids: Sequence[str], place: Callable[[int], str]) -> tuple[str, ...]:
     if len(set(ids)) < len(ids):
         first: dict[str, int] = {}
         for index, id_ in enumerate(ids):
             if first.setdefault(id_, index) != index:
                 raise InputError(
-                    f"{place(index)}: the id {shorten(id_)!r} is repeated "
-                    f"from {place(first[id_])}{hint}"
+                    f"{place(index)}: the id {shorten(id_)!r} is repeated from {place(first[id_])}"
                 )
     return tuple(ids)
 

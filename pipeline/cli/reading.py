@@ -34,7 +34,7 @@ def word_warnings_plainly() -> None:
 
     def worded(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> str:
         if issubclass(category, InputWarning):
-            return f"Warning: {printable(str(message))}\n"
+            return "".join(f"{printable(line)}\n" for line in f"Warning: {message}".split("\n"))
         return usual(message, category, *place, **more)
 
     warnings.formatwarning = worded

@@ -7,13 +7,15 @@ import numpy as np
 from mebp.errors import InputError
 from mebp.files.cells import is_hollow, to_floats
 from mebp.files.formats.splitting import word_lines
+from mebp.files.limits import check_nodes
 from mebp.files.options import ReadOptions
-from mebp.files.table import Table, numbered_ids
+from mebp.files.table import RawTable, numbered_ids
 
 
-def read_bonnmotion(text: str, options: ReadOptions) -> Table | None:
+def read_bonnmotion(text: str, options: ReadOptions) -> RawTable | None:
     is_3d = bool(re.match(r"\s*#3D", text))
     is_certain = is_3d or options.format is not None
+    check_nodes(text.count("\n0.0 ") + 1, matrix=False)
     if not is_certain and any(words[0] != "0.0" for _, words in word_lines(text)):
         return None
     lines = dict(word_lines(text))
@@ -32,7 +34,7 @@ def read_bonnmotion(text: str, options: ReadOptions) -> Table | None:
         size = 4
     cells = [cell for row in rows for cell in row[1:size]]
     axes, notes = ("x", "y", "z")[: size - 1], ("BonnMotion starting positions",)
-    return Table(cells, len(axes), [*lines], header=axes, notes=notes, roles=",".join(axes))
+    return RawTable(cells, len(axes), [*lines], header=axes, notes=notes, roles=",".join(axes))
 
 
 def _are_waypoints(row: list[str], size: int) -> bool:

@@ -3,10 +3,10 @@
 from mebp.errors import InputError
 from mebp.files.formats.markup import parse_xml, text_of
 from mebp.files.options import ReadOptions
-from mebp.files.table import Table, numbered_ids
+from mebp.files.table import RawTable, numbered_ids
 
 
-def read_cooja(text: str, options: ReadOptions) -> Table:
+def read_cooja(text: str, options: ReadOptions) -> RawTable:
     # Plug-ins mention motes too, but outside the simulation.
     motes = parse_xml(text).findall("simulation//mote")
     if not motes:
@@ -23,4 +23,4 @@ def read_cooja(text: str, options: ReadOptions) -> Table:
     if not any(cells[::4]):
         cells[::4] = numbered_ids(len(motes), 1)
     header, places = ("id", "x", "y", "z"), range(1, len(motes) + 1)
-    return Table(cells, 4, places, "mote", header, notes=("Cooja",), roles="id,x,y,z")
+    return RawTable(cells, 4, places, "mote", header, notes=("Cooja",), roles="id,x,y,z")

@@ -14,7 +14,7 @@ from mebp.errors import InputError
 from mebp.files.cells import MISSING, is_hollow
 from mebp.files.formats.splitting import counts_in, numbers_in, word_lines
 from mebp.files.limits import check_cells, check_nodes
-from mebp.files.options import ReadOptions
+from mebp.files.options import Ambiguity, ReadOptions
 from mebp.files.table import Matrix, numbered_ids, shorten
 
 _NAMES = {
@@ -30,7 +30,7 @@ _INDICES = re.compile(r";int\(1\.\.\w*+\)")
 
 def read_essence(text: str, options: ReadOptions) -> Matrix:
     text = re.sub(r"(?:\$|```|(?<!\S)#).*", "", text)
-    starts = [*re.finditer(r"(?i)\bletting\s++(\w++)\s++be\b", text), None]
+    starts = [*re.finditer(r"(?i)\bletting\s++(\w++)\s*+(?:be\b|=)", text), None]
     values = [(a[1], text[a.end() : b and b.start()]) for a, b in pairwise(starts) if a]
     return _from_values(values).noting("Essence")
 
@@ -56,9 +56,10 @@ def read_lns(text: str, options: ReadOptions) -> Matrix | None:
         for number, words in islice(word_lines(text), 1, None)
     ]
     found = _instance(_square(rows, nodes), str(source)).noting("source from the first line")
-    doubt = (
+    doubt = Ambiguity(
         f"the first line was read as {nodes} nodes and the source {source}, and 0 as no link; "
-        "give --format lns if that is right, and delete the line if it is the matrix's shape"
+        "delete the line if it is the matrix's shape",
+        format=["lns"],
     )
     return replace(found, warnings=(doubt,)) if source == nodes and not options.format else found
 

@@ -9,18 +9,28 @@ from itertools import chain, dropwhile, islice, pairwise, takewhile
 from mebp.errors import InputError
 from mebp.files.cells import counts, is_hollow, is_number, is_word
 from mebp.files.formats.splitting import Row, find_delimiter, split_lines
-from mebp.files.headings import names_network, names_positions
-from mebp.files.limits import check_cells
-from mebp.files.options import ReadOptions
-from mebp.files.table import Table, listed
+from mebp.files.headings import names_network, names_positions, read_headings
+from mebp.files.limits import check_cells, check_nodes
+from mebp.files.options import Ambiguity, ReadOptions
+from mebp.files.table import RawTable, listed
+from mebp.limits import MAX_MATRIX_NODES
 
 # A spreadsheet's #N/A or #REF! is a bad value, which must not vanish as a comment.
 _COMMENT = re.compile(r'\s*(?:"?#(?!N/A|[A-Z/0]+[!?])|%|//|```|sep=.$)')
 _QUOTED_ID = re.compile(r'\s*"#[^"]*"[\s,;|]+"?[-+.\d]')  # such as "#1",3,4
+_LINE = re.compile(r"\n(.*+\n)")
+_NO_ROW = re.compile(r"\n(?=[ \t,;]*+[\n#%/])")
+_SAMPLE = 50_000  # lines
 _HEAD_ROWS = 40  # titles and the header are looked for this far down
 
 
-def read_delimited(text: str, options: ReadOptions) -> Table:
+def read_delimited(text: str, options: ReadOptions) -> RawTable:
+    if text.count("\n") > 10 * _SAMPLE:
+        _check_size(text, options)
+    return _read(text, options)
+
+
+def _read(text: str, options: ReadOptions) -> RawTable:
     lines = text.split("\n")
     comments = {
         number: line
@@ -37,9 +47,36 @@ def read_delimited(text: str, options: ReadOptions) -> Table:
     return table_of_rows(rows, comments, delimiter, options)
 
 
+def _check_size(text: str, options: ReadOptions) -> None:
+    """Hold a long table to the limits by a count of its lines and a sample of them."""
+    head = text[: text.rfind("\n", 0, _SAMPLE) + 1]
+    step = len(text) // _SAMPLE
+    spread = (_LINE.search(text, at, at + step) for at in range(len(head), len(text), step))
+    sample = head + "".join(line[1] for line in spread if line)
+    try:
+        table = _read(sample, options)
+    except InputError:  # the full reading will report it, with the right line
+        return
+    if not table.rows or (
+        '"' in sample and table.rows < sample.count("\n") - _HEAD_ROWS
+    ):  # a cell may span lines
+        return
+    rows = text.count("\n") - len(_NO_ROW.findall(text)) - table.places[0] + 1
+    check_cells(rows * table.width)
+    roles = [heading.role for heading in read_headings(table.header or ())]
+    if options.columns or names_positions(table.header or ()) or table.width < 3:
+        is_positions = not {"from", "to", "cost"} & options.named_columns.keys()
+        check_nodes(rows * (is_positions and options.holds != "links"), matrix=False)
+    elif "from" in roles and "to" in roles:
+        ends = {*table.column(roles.index("from")), *table.column(roles.index("to"))}
+        check_nodes(len(ends), matrix=True)
+    elif len(set(table.column(0))) > MAX_MATRIX_NODES:  # too many senders for links
+        check_nodes(rows, matrix=False)
+
+
 def table_of_rows(
     rows: Iterator[Row], comments: dict[int, str], delimiter: str, options: ReadOptions
-) -> Table:
+) -> RawTable:
     """Set titles and the header apart from the data."""
     head = list(islice(rows, _HEAD_ROWS))
     if not head:
@@ -81,18 +118,21 @@ def _count_titles(rows: list[list[str]]) -> int:
             return index
         if len(row) == width and sum(map(is_number, row)) > 1:
             break
-    titles = takewhile(lambda pair: _is_title(*pair, width), pairwise(rows))
+    # The header need not have the delimiters that end every row below it.
+    filled = [i for row in rows if len(row) == width for i, cell in enumerate(row) if cell]
+    widths = range(max(filled) + 1, width + 1)
+    titles = takewhile(lambda pair: _is_title(*pair, widths), pairwise(rows))
     return len(list(titles))
 
 
-def _is_title(row: list[str], below: list[str], width: int) -> bool:
+def _is_title(row: list[str], below: list[str], widths: range) -> bool:
     filled = [cell for cell in row if cell]
     if len(filled) == 1:
         words = re.split(r"[\s,;|]+", filled[0])  # a header may have a delimiter of its own
-        return is_word(filled[0]) and not (len(words) == width and names_network(words))
+        return is_word(filled[0]) and not (len(words) in widths and names_network(words))
     is_header = names_network(row) or row[0] == below[0]  # the latter is a matrix's
     is_prose = filled[0].endswith(":") or 2 * sum(map(is_word, filled)) > len(filled)
-    return len(row) != width and is_prose and not is_header
+    return len(row) not in widths and is_prose and not is_header
 
 
 def _commented_header(
@@ -120,7 +160,7 @@ def _with_corner(head: list[Row]) -> list[Row]:
     return head
 
 
-def _fill(rows: Iterable[Row], delimiter: str) -> Table:
+def _fill(rows: Iterable[Row], delimiter: str) -> RawTable:
     cells: list[str] = []
     places: list[int] = []
     width = 0
@@ -142,17 +182,17 @@ def _fill(rows: Iterable[Row], delimiter: str) -> Table:
     while width > 1 and not any(cells[width - 1 :: width]):
         del cells[width - 1 :: width]
         width -= 1
-    return Table(cells, width, places, delimiter=delimiter)
+    return RawTable(cells, width, places, delimiter=delimiter)
 
 
-def _starts_with_header(table: Table) -> bool:
+def _starts_with_header(table: RawTable) -> bool:
     first = table.row(0)
     if names_network(first) or (sum(map(is_word, first)) > 1 and not any(map(is_number, first))):
         return True
     return _starts_with_labels(table)
 
 
-def _starts_with_labels(table: Table) -> bool:
+def _starts_with_labels(table: RawTable) -> bool:
     """Whether the first row labels a matrix's columns, although it has numbers in it."""
     first = table.row(0)
     if table.rows == table.width + 1:
@@ -169,6 +209,4 @@ def _starts_with_labels(table: Table) -> bool:
         return False
     if certain:
         return True
-    raise InputError(
-        f"{table.place(0)} may hold a matrix's labels, or data; give --header or --no-header"
-    )
+    raise Ambiguity(f"{table.place(0)} may hold a matrix's labels, or data", header=[True, False])

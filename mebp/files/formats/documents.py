@@ -6,25 +6,26 @@ from functools import partial
 from typing import Any
 
 from mebp.errors import InputError
+from mebp.files.cells import is_true
 from mebp.files.formats.choosing import choose, warn_of_settings
 from mebp.files.formats.geojson import geojson_table, is_geojson
-from mebp.files.formats.graph import Link, graph_table
+from mebp.files.formats.graph import Edge, graph_table
 from mebp.files.formats.records import LONGEST_KEY, flat, from_records, from_rows, is_row
 from mebp.files.headings import names_network, names_positions
 from mebp.files.limits import check_nesting
 from mebp.files.options import ReadOptions
-from mebp.files.table import Matrix, Table, listed
+from mebp.files.table import Matrix, RawTable, listed
 
 
 class NoRecords(InputError):
     """Nothing in the document is like a table."""
 
 
-def read_document(document: Any, language: str, options: ReadOptions) -> Table | Matrix:
+def read_document(document: Any, language: str, options: ReadOptions) -> RawTable | Matrix:
     found = dict(_collections(document, ""))
     if not found:
         raise NoRecords(f"the {language} holds no list of records or rows")
-    directed = isinstance(document, dict) and document.get("directed") in (True, "true")
+    directed = isinstance(document, dict) and is_true(document.get("directed"))
     if options.key is None and (graph := _unplaced_graph(found, directed)):
         return graph_table(*graph, options)
     parts = {key: partial(_table, part, options) for key, part in found.items()}
@@ -32,7 +33,7 @@ def read_document(document: Any, language: str, options: ReadOptions) -> Table |
     return replace(table, implied={"directed": True}) if directed else table
 
 
-def _unplaced_graph(found: dict[str, Any], directed: bool) -> tuple[list[Any], list[Link]] | None:
+def _unplaced_graph(found: dict[str, Any], directed: bool) -> tuple[list[Any], list[Edge]] | None:
     """NetworkX's nodes and links, if it is the links that make the network."""
     nodes, links = found.get("nodes"), found.get("links", found.get("edges"))
     for records, keys in (nodes, {"id"}), (links, {"source", "target"}):
@@ -43,7 +44,7 @@ def _unplaced_graph(found: dict[str, Any], directed: bool) -> tuple[list[Any], l
     assert nodes and links
     if names_positions(list({key: None for node in nodes for key in flat(node)})):
         return None
-    return nodes, [Link(str(e["source"]), str(e["target"]), directed, e) for e in links]
+    return nodes, [Edge(str(e["source"]), str(e["target"]), directed, e) for e in links]
 
 
 def _collections(value: Any, path: str, depth: int = 0) -> Iterator[tuple[str, Any]]:
@@ -76,7 +77,7 @@ def _is_keyed_by_id(value: dict[str, Any]) -> bool:
     return all(is_row(member) and len(member) in (2, 3) for member in value.values())
 
 
-def _table(found: Any, options: ReadOptions) -> Table:
+def _table(found: Any, options: ReadOptions) -> RawTable:
     if is_geojson(found):
         return geojson_table(found, options)
     if isinstance(found, list):

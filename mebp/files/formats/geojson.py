@@ -13,8 +13,8 @@ from mebp.files.cells import to_floats
 from mebp.files.formats.records import from_records
 from mebp.files.headings import id_rank
 from mebp.files.limits import check_cells, check_nesting
-from mebp.files.options import ReadOptions
-from mebp.files.table import Table, shorten
+from mebp.files.options import Ambiguity, ReadOptions
+from mebp.files.table import RawTable, shorten
 
 _AXES = ("lon", "lat", "altitude")  # GeoJSON's order
 _DEGREES = re.compile(
@@ -34,7 +34,7 @@ def is_geojson(value: Any) -> bool:
     return value.get("type") in ("FeatureCollection", "Feature", "MultiPoint")
 
 
-def geojson_table(document: Any, options: ReadOptions) -> Table:
+def geojson_table(document: Any, options: ReadOptions) -> RawTable:
     """A row for each point: its coordinates, its id and its properties."""
     systems = {_system(document)}
     records: list[dict[str, Any]] = []
@@ -45,9 +45,10 @@ def geojson_table(document: Any, options: ReadOptions) -> Table:
         positions = list(_positions(geometry, 0))
         if not positions and options.unplaced != "skip":
             kind = isinstance(geometry, dict) and geometry.get("type")
-            raise InputError(
+            raise Ambiguity(
                 f"feature {number} {f'is a {shorten(str(kind))}' if kind else 'has no geometry'}, "
-                "but only points can be nodes; give --unplaced skip to leave out all such"
+                "but only points can be nodes",
+                unplaced=["skip"],
             )
         if not all(isinstance(position, list) and len(position) > 1 for position in positions):
             raise InputError(f"feature {number} has no longitude and latitude")
@@ -118,7 +119,7 @@ def _system(member: Any) -> str:
     return crs if isinstance(crs, str) else "an unnamed system" if crs else ""
 
 
-def _in_system(table: Table, system: str) -> Table:
+def _in_system(table: RawTable, system: str) -> RawTable:
     if _DEGREES.search(system):
         return table
     x, y = (to_floats(table.column(column), None) for column in (0, 1))
@@ -132,7 +133,5 @@ def _in_system(table: Table, system: str) -> Table:
         return replace(table, cells=cells).noting(note)
     if (np.abs([x, y]) > 360).any():
         return replace(table, header=("x", "y", *(table.header or ())[2:])).noting(note)
-    raise InputError(
-        f"the coordinates are in {shorten(system)}; give --columns x=1,y=2 if those "
-        "are lengths, or --columns lon=1,lat=2 if they are degrees"
-    )
+    problem = f"the coordinates are in {shorten(system)}, which may be degrees or lengths"
+    raise Ambiguity(problem, columns=["x=1,y=2", "lon=1,lat=2"])

@@ -8,11 +8,12 @@ import re
 from typing import Any
 
 from mebp.errors import InputError
-from mebp.files.formats.graph import Link, graph_table
+from mebp.files.cells import is_true
+from mebp.files.formats.graph import Edge, graph_table
 from mebp.files.headings import names_positions
-from mebp.files.limits import check_elements, check_nesting
+from mebp.files.limits import check_elements, check_nesting, count_words
 from mebp.files.options import ReadOptions
-from mebp.files.table import Table, shorten
+from mebp.files.table import RawTable, shorten
 
 _OWN_KEYS = {"graph", "node", "edge", "id", "label", "source", "target", "directed"}
 _ITEM = re.compile(
@@ -22,7 +23,7 @@ _ITEM = re.compile(
 )
 
 
-def read_gml(text: str, options: ReadOptions) -> Table:
+def read_gml(text: str, options: ReadOptions) -> RawTable:
     if len(graphs := _all(_parse(text), "graph")) != 1:
         raise InputError(f"the GML holds {len(graphs)} graphs, and must hold one")
     graph = graphs[0]
@@ -34,13 +35,13 @@ def read_gml(text: str, options: ReadOptions) -> Table:
     names = dict(zip(ids, labels, strict=True)) if is_labelled else {}
     if names:
         nodes = [node | {"id": node.pop("label")} for node in nodes]
-    links: list[Link] = []
+    links: list[Edge] = []
     for edge in _all(graph, "edge"):
         sender, receiver = (str(edge.pop(end, "")) for end in ("source", "target"))
         if names and not {sender, receiver} <= names.keys():
             raise InputError(f"link {len(links) + 1} ends at a node that is not listed")
         ends = names.get(sender, sender), names.get(receiver, receiver)
-        links.append(Link(*ends, graph.get("directed") == "1", edge))
+        links.append(Edge(*ends, is_true(graph.get("directed")), edge))
     table = graph_table(nodes, links, options)
     plain = [name for name in table.header or () if not name.startswith("graphics.")]
     is_drawn = "graphics.x" in (table.header or ()) and not names_positions(plain)
@@ -57,6 +58,7 @@ def _all(parent: dict[str, Any], key: str) -> list[dict[str, Any]]:
 
 def _parse(text: str) -> dict[str, Any]:
     """Nested dictionaries, in which a repeated key has a list of values."""
+    check_elements((count_words(text) + text.count("]")) // 2)
     stack: list[dict[str, Any]] = [{}]
     for number, item in enumerate(_ITEM.finditer(text)):
         check_elements(number)

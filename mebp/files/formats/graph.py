@@ -7,21 +7,21 @@ from typing import Any, NamedTuple
 from mebp.errors import InputError
 from mebp.files.formats.records import flat, from_records
 from mebp.files.headings import POSITION, names_cost, names_positions, read_heading
-from mebp.files.options import ReadOptions
-from mebp.files.table import Table, shorten, unique_ids
+from mebp.files.options import Ambiguity, ReadOptions
+from mebp.files.table import RawTable, shorten, unique_ids
 from mebp.wording import count
 
 _LENGTH = re.compile(r"(?i)(?:length|dist|distance)(?:[ _(].*)?")
 
 
-class Link(NamedTuple):
+class Edge(NamedTuple):
     sender: str
     receiver: str
     directed: bool
     attributes: dict[str, Any]
 
 
-def graph_table(nodes: list[dict[str, Any]], links: list[Link], options: ReadOptions) -> Table:
+def graph_table(nodes: list[dict[str, Any]], links: list[Edge], options: ReadOptions) -> RawTable:
     """Each of `nodes` has the `id` by which the links name it."""
     table = from_records(nodes, "node")
     header = table.header or ()
@@ -35,10 +35,8 @@ def graph_table(nodes: list[dict[str, Any]], links: list[Link], options: ReadOpt
     holds = holds or ("positions" if roles or not links else None)
     # Editors give every link the weight 1, which says nothing.
     if not holds and is_placed and len(costs) > 1:
-        raise InputError(
-            "the nodes have positions and the links have costs; "
-            "give --holds positions or --holds links"
-        )
+        problem = "the nodes have positions and the links have costs"
+        raise Ambiguity(problem, holds=["positions", "links"])
     if holds == "positions" or (is_placed and not holds):
         unused = f"{count(len(links), 'link')} not used, as any node can reach any other"
         return table.noting(unused) if links else table
@@ -57,7 +55,7 @@ def graph_table(nodes: list[dict[str, Any]], links: list[Link], options: ReadOpt
 
 
 def _rows(
-    links: list[Link], attributes: list[dict[str, str]], ids: set[str], directed: bool
+    links: list[Edge], attributes: list[dict[str, str]], ids: set[str], directed: bool
 ) -> tuple[list[dict[str, str]], list[int]]:
     is_mixed = len({link.directed for link in links}) > 1
     is_end = {key: read_heading(key).role in ("from", "to") for key in set().union(*attributes)}

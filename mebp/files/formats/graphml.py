@@ -3,16 +3,16 @@
 from xml.etree.ElementTree import Element
 
 from mebp.errors import InputError
-from mebp.files.cells import to_floats
-from mebp.files.formats.graph import Link, graph_table
+from mebp.files.cells import is_true, to_floats
+from mebp.files.formats.graph import Edge, graph_table
 from mebp.files.formats.markup import parse_xml, text_of
 from mebp.files.headings import names_positions
 from mebp.files.limits import check_cells
 from mebp.files.options import ReadOptions
-from mebp.files.table import Table
+from mebp.files.table import RawTable
 
 
-def read_graphml(text: str, options: ReadOptions) -> Table:
+def read_graphml(text: str, options: ReadOptions) -> RawTable:
     root = parse_xml(text)
     if len(graphs := root.findall("graph")) != 1:
         raise InputError(f"the GraphML holds {len(graphs)} graphs, and must hold one")
@@ -39,9 +39,9 @@ def read_graphml(text: str, options: ReadOptions) -> Table:
         | (_drawn(node) if is_drawing else {})
         for node, data in found
     ]
-    usual = "true" if graphs[0].get("edgedefault") == "directed" else "false"
+    usual = graphs[0].get("edgedefault") == "directed"
     links = [
-        Link(e.get("source", ""), e.get("target", ""), e.get("directed", usual) == "true", data)
+        Edge(e.get("source", ""), e.get("target", ""), is_true(e.get("directed", usual)), data)
         for e, data in values("edge")
     ]
     table = graph_table(nodes, links, options)

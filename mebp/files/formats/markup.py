@@ -7,9 +7,13 @@ from xml.parsers import expat
 from mebp.errors import InputError
 from mebp.files.limits import check_elements, check_nesting
 
+_NO_MARKUP = re.compile(r"(?s)<(?:!--.*?(?:-->|\Z)|!\[CDATA\[.*?(?:\]\]>|\Z))")
+
 
 def parse_xml(text: str) -> Element:
     """The document's root. Tags come without their namespace's prefix."""
+    tags = _NO_MARKUP.sub("", text) if "!" in text else text
+    check_elements(tags.count("<") - tags.count("</"))  # far quicker than parsing them
     builder = TreeBuilder()
     bare = re.sub(r"\A\s*+(?:```\w*+\s*+)?|```\Z", "", text.rstrip())
     try:
@@ -24,13 +28,12 @@ def parse_xml(text: str) -> Element:
 def scan(data: bytes, builder: TreeBuilder | None = None) -> None:
     """Check the document against the limits. With a `builder`, feed it the UTF-8 document too."""
     parser = expat.ParserCreate("utf-8" if builder else None)
-    depth = elements = 0
+    depth = 0
 
     def start(tag: str, attributes: dict[str, str]) -> None:
-        nonlocal depth, elements
+        nonlocal depth
         check_nesting(depth := depth + 1)
         if builder:
-            check_elements(elements := elements + 1)
             builder.start(tag.rpartition(":")[2], attributes)
 
     def end(tag: str) -> None:

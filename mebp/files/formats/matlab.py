@@ -11,14 +11,14 @@ from typing import Any
 import numpy as np
 
 from mebp.errors import InputError
-from mebp.files.formats.binary import array_table
+from mebp.files.formats.arrays import array_table
 from mebp.files.formats.choosing import Part, choose, warn_of_settings
 from mebp.files.formats.packed import reporting_damage
 from mebp.files.formats.records import from_records
 from mebp.files.headings import names_network, read_heading
 from mebp.files.limits import check_nesting, check_nodes, check_unpacked, unpacked_limit
 from mebp.files.options import ReadOptions
-from mebp.files.table import Matrix, Table
+from mebp.files.table import Matrix, RawTable
 
 _AXES = ("x", "y", "lat", "lon", "from", "to")
 _HEADER = 128  # bytes
@@ -29,7 +29,7 @@ _CELL, _STRUCT, _SPARSE = 1, 2, 5  # classes of array
 _PARTS = {_CELL: 3, _STRUCT: 5, _SPARSE: 6, 4: 4} | dict.fromkeys(range(6, 16), 4)
 
 
-def read_matlab(data: bytes, options: ReadOptions) -> Table | Matrix:
+def read_matlab(data: bytes, options: ReadOptions) -> RawTable | Matrix:
     with reporting_damage(".mat file"):
         parts = dict(_parts(variables := _variables(data), "", options))
     if not parts:
@@ -118,7 +118,7 @@ def _parts(scope: dict[str, Any], path: str, options: ReadOptions) -> Iterator[t
             yield path + name, partial(_from_array, value, options)
 
 
-def _from_array(array: Any, options: ReadOptions) -> Table | Matrix:
+def _from_array(array: Any, options: ReadOptions) -> RawTable | Matrix:
     if len(array) in (2, 3) and array.shape[1] > len(array) + 1:
         return array_table(array.T, options).noting("rows and columns swapped")
     return array_table(array, options)
@@ -128,17 +128,18 @@ def _is_real(value: Any) -> bool:
     return isinstance(value, np.ndarray) and value.dtype.kind in "fiu" and value.size > 0
 
 
-def _from_vectors(vectors: dict[str, Any]) -> Table:
+def _from_vectors(vectors: dict[str, Any]) -> RawTable:
     """The vectors with a role, and the others of their length."""
     sizes = {len(vector) for name, vector in vectors.items() if read_heading(name).role in _AXES}
     if len(sizes) > 1:
         raise InputError("the vectors that give the nodes differ in length")
+    check_nodes(max(sizes, default=0), matrix=False)
     columns = {name: vector.tolist() for name, vector in vectors.items() if len(vector) in sizes}
     rows = zip(*columns.values(), strict=True)
     return _from_structs([dict(zip(columns, row, strict=True)) for row in rows])
 
 
-def _from_structs(structs: list[dict[str, Any]]) -> Table:
+def _from_structs(structs: list[dict[str, Any]]) -> RawTable:
     return from_records([_as_json(each) for each in structs], "row")
 
 

@@ -3,14 +3,16 @@
 import re
 
 from mebp.errors import InputError
+from mebp.files.limits import check_nodes
 from mebp.files.options import ReadOptions
-from mebp.files.table import Table, shorten
+from mebp.files.table import RawTable, shorten
 
 # $node_(7) set X_ 143.4, as a command of its own: inside `$ns_ at 5.0 "..."` it is a later move.
 _POSITION = re.compile(r"\s*+\$(\S++)\s++set\s++([XYZ])_\s++(.*)", re.IGNORECASE)
 
 
-def read_ns2(text: str, options: ReadOptions) -> Table:
+def read_ns2(text: str, options: ReadOptions) -> RawTable:
+    check_nodes(text.count(" set X_ "), matrix=False)
     nodes: dict[str, dict[str, str]] = {}
     places = []
     for number, line in enumerate(text.split("\n"), start=1):
@@ -39,4 +41,4 @@ def read_ns2(text: str, options: ReadOptions) -> Table:
     rows = ((id_, at.get("X", ""), at.get("Y", ""), at.get("Z", "0")) for id_, at in placed)
     cells = [cell for row in rows for cell in row]
     header, notes = ("node", "X_", "Y_", "Z_"), ("ns-2 starting positions",)
-    return Table(cells, 4, places, "the node from line", header, notes=notes, roles="id,x,y,z")
+    return RawTable(cells, 4, places, "the node from line", header, notes=notes, roles="id,x,y,z")

@@ -95,7 +95,8 @@ def _inside(data: bytes, limit: int) -> bytes | None:
         for name in _DOCUMENTS.keys() & names if len(names) > 1 else ():
             raise InputError(f"the file is {_DOCUMENTS[name]}; save its table as .xlsx or CSV")
         maps = [name for name in names if name.lower().endswith(".kml")]
-        if len(names := maps or names) != 1:  # a KMZ has its icons beside the map
+        maps = [name for name in maps if name.lower() == "doc.kml"] or maps
+        if len(names := maps or names) != 1:  # a KMZ has icons and legends beside its map
             found = f"{listed(names)}; unpack it, and name one" if names else "no file"
             raise InputError(f"the zip archive holds {found}")
         return read_within(archive.open(names[0]), limit)

@@ -8,14 +8,14 @@ from typing import Any
 from mebp.errors import InputError
 from mebp.files.headings import names_network
 from mebp.files.limits import check_cells, check_nesting
-from mebp.files.table import Table, shorten
+from mebp.files.table import RawTable, shorten
 
 LONGEST_KEY = 200  # characters; a key is repeated in the name of all that is under it
 _POSITION_KEY = re.compile(r"pos|position|loc|location|coords?|coordinates|xyz?", re.IGNORECASE)
 _DEGREES_KEY = re.compile(r"(lat)_?(?:lon|lng|long)|(?:lon|lng|long)_?lat", re.IGNORECASE)
 
 
-def from_records(records: list[Any], unit: str) -> Table:
+def from_records(records: list[Any], unit: str) -> RawTable:
     for number, record in enumerate(records, start=1):
         if not isinstance(record, dict):
             raise InputError(f"{unit} {number} is not a JSON object or mapping, as the first is")
@@ -23,17 +23,17 @@ def from_records(records: list[Any], unit: str) -> Table:
     header = tuple({key: None for record in rows for key in record})
     check_cells(len(header) * len(rows))
     cells = [record.get(key, "") for record in rows for key in header]
-    return Table(cells, len(header), range(1, len(rows) + 1), unit, header)
+    return RawTable(cells, len(header), range(1, len(rows) + 1), unit, header)
 
 
-def from_rows(rows: list[Any], header: tuple[str, ...] | None) -> Table:
+def from_rows(rows: list[Any], header: tuple[str, ...] | None) -> RawTable:
     width = len(rows[0]) if rows else 0
     for number, row in enumerate(rows, start=1):
         if not is_row(row) or len(row) != width:
             raise InputError(f"row {number} is not a list of {width} plain values")
     check_cells(width * len(rows))
     cells = [_cell(value) for row in rows for value in row]
-    table = Table(cells, width, range(1, len(rows) + 1), "row", header)
+    table = RawTable(cells, width, range(1, len(rows) + 1), "row", header)
     return table.with_header() if not header and names_network(table.row(0)) else table
 
 

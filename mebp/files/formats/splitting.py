@@ -10,7 +10,8 @@ import numpy as np
 from mebp.arrays import Floats
 from mebp.errors import InputError
 from mebp.files.cells import is_number, to_floats
-from mebp.files.table import shorten
+from mebp.files.limits import check_cells
+from mebp.files.table import RawTable, shorten
 
 # In order of preference: a comma may be a decimal mark, so the others are likelier delimiters.
 _CHARACTERS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ","}
@@ -30,6 +31,18 @@ def word_lines(text: str) -> Iterator[Row]:
         words = words[0].rstrip(",").split(",") if len(words) == 1 else words
         if any(words):
             yield number, words
+
+
+def word_table(rows: Iterable[Row], header: tuple[str, ...]) -> RawTable:
+    cells: list[str] = []
+    places = []
+    for number, words in rows:
+        if len(words) != len(header):
+            raise InputError(f"line {number} has {len(words)} values, not {' '.join(header)}")
+        cells += words
+        places.append(number)
+    check_cells(len(cells))
+    return RawTable(cells, len(header), places, "line", header, "space")
 
 
 def counts_in(words: list[str]) -> tuple[int, int] | None:

@@ -7,14 +7,15 @@ from dataclasses import replace
 import numpy as np
 
 from mebp.errors import InputError
-from mebp.files.formats.splitting import Row, numbers_in
-from mebp.files.limits import check_cells
+from mebp.files.formats.splitting import Row, numbers_in, word_table
+from mebp.files.limits import check_cells, check_nodes
 from mebp.files.options import ReadOptions
-from mebp.files.table import Matrix, Table, numbered_ids, shorten
+from mebp.files.table import Matrix, RawTable, numbered_ids, shorten
 
 _KEYWORD = re.compile(
     r"(?im)^[ \t]*+(DIMENSION|EDGE_WEIGHT_TYPE|EDGE_WEIGHT_FORMAT)[ \t]*+:?[ \t]*+(\S+)"
 )
+_HEAD = 2**24  # characters in which the keywords are looked for
 _END = re.compile(r"(?i)EOF|\w+_SECTION:?|```")
 _AXES = {
     **dict.fromkeys(["EUC_2D", "CEIL_2D", "ATT"], ("x", "y")),
@@ -30,8 +31,8 @@ _TRIANGLES = {
 }
 
 
-def read_tsplib(text: str, options: ReadOptions) -> Table | Matrix:
-    keywords = {key.upper(): value.upper() for key, value in _KEYWORD.findall(text)}
+def read_tsplib(text: str, options: ReadOptions) -> RawTable | Matrix:
+    keywords = {key.upper(): value.upper() for key, value in _KEYWORD.findall(text[:_HEAD])}
     kind = keywords.get("EDGE_WEIGHT_TYPE", "missing")
     if kind == "EXPLICIT":
         return _weights(text, keywords)
@@ -40,12 +41,14 @@ def read_tsplib(text: str, options: ReadOptions) -> Table | Matrix:
             f"EDGE_WEIGHT_TYPE is {shorten(kind)}, but it must be EXPLICIT or one that gives "
             f"positions with straight-line distances: {', '.join(_AXES)}"
         )
-    table = _coordinates(text, ("node", *_AXES[kind]))
-    if keywords.get("DIMENSION", str(table.rows)).lstrip("0") != str(table.rows).lstrip("0"):
-        raise InputError(
-            f"DIMENSION is {shorten(keywords['DIMENSION'])}, but {table.rows} nodes are listed"
-        )
-    table = replace(table, notes=(f"TSPLIB {kind}",), roles=",".join(["id", *_AXES[kind]]))
+    if re.fullmatch("[0-9]{1,18}", size := keywords.get("DIMENSION", "")):
+        check_nodes(int(size), matrix=False)
+    table = word_table(_section(text, "NODE_COORD_SECTION"), ("node", *_AXES[kind]))
+    if size and size.lstrip("0") != str(table.rows).lstrip("0"):
+        raise InputError(f"DIMENSION is {shorten(size)}, but {table.rows} nodes are listed")
+    table = replace(
+        table, delimiter=None, notes=(f"TSPLIB {kind}",), roles=",".join(["id", *_AXES[kind]])
+    )
     return _in_degrees(table) if kind == "GEO" else table
 
 
@@ -87,18 +90,7 @@ def _weights(text: str, keywords: dict[str, str]) -> Matrix:
     return found.noting(f"TSPLIB {layout}")
 
 
-def _coordinates(text: str, header: tuple[str, ...]) -> Table:
-    cells: list[str] = []
-    places = []
-    for number, words in _section(text, "NODE_COORD_SECTION"):
-        if len(words) != len(header):
-            raise InputError(f"line {number} has {len(words)} values, not {' '.join(header)}")
-        cells += words
-        places.append(number)
-    return Table(cells, len(header), places, header=header)
-
-
-def _in_degrees(table: Table) -> Table:
+def _in_degrees(table: RawTable) -> RawTable:
     """GEO writes 47 degrees 22 minutes as 47.22."""
     minutes, degrees = np.modf(table.numbers([1, 2], ReadOptions()))
     cells = table.cells.copy()

@@ -4,8 +4,9 @@ import re
 
 from mebp.files.formats.delimited import table_of_rows
 from mebp.files.formats.splitting import Row, split_lines
+from mebp.files.limits import check_nodes
 from mebp.files.options import ReadOptions
-from mebp.files.table import Table
+from mebp.files.table import RawTable
 
 _OPENING = re.compile(r"\s*+(?:\w++\s*+=\s*+(?=[\[{]))?[\[{]?")
 _ID = r"(?:[^\W\d][\w.-]*+ (?=\w))?\w[\w.-]*+"  # gate, 7 or Node 7
@@ -17,7 +18,8 @@ _CLOSING = re.compile(r"[\s\]},;]*+(?:#.*)?")
 _COMMENT = re.compile(r"\s*+(?:#|%|//|```)")
 
 
-def read_tuples(text: str, options: ReadOptions) -> Table | None:
+def read_tuples(text: str, options: ReadOptions) -> RawTable | None:
+    check_nodes(max(text.count("),"), text.count(")\n")), matrix=False)
     rows: list[Row] = []
     fitting = others = 0
     for number, line in enumerate(text.split("\n"), start=1):

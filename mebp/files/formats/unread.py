@@ -37,6 +37,8 @@ _TEXT = {
     r"^TOUR_SECTION": "a TSPLIB tour",
     r"^(?:given|find) \w+ *:|^language essence": "an Essence model",
     r"^(?:constraint|solve) .*;": "a MiniZinc model",
+    r"\A\s*+(?:var|let|const|export default) .*[\[{]": "JavaScript other than plain JSON",
+    r"^[\w.*]++\[[\d.*]++\][\w.*]++ *+=": "an OMNeT++ configuration",
     r"^\w+ *=[^=]*?;$": "a list of assignments, as MiniZinc, OPL and MATLAB have them",
     r"^param\b.*:=": "AMPL data",
     r"^\$ns_? |^set ns_? ": "an ns-2 script without positions",

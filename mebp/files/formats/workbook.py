@@ -16,19 +16,22 @@ from mebp.files.formats.markup import scan
 from mebp.files.formats.packed import open_zip, read_within, reporting_damage
 from mebp.files.limits import check_cells, unpacked_limit
 from mebp.files.options import ReadOptions
-from mebp.files.table import Matrix, Table
+from mebp.files.table import TOO_LONG, UNCOMPUTED, Matrix, RawTable
 
 _LAST_ROW = 2**20  # Excel's own
-_UNCOMPUTED = re.compile(rb'<c (?![^<>]*t="str")[^<>]*+><f[^<]*+(?:</f>)?(?:<v ?/>|<v></v>)?</c>')
+_RESULT = re.compile(
+    rb'<c (?![^<>]*t="str")[^<>]*+><f[^<]*+(?:</f>)?(?:<v ?/>|<v>([^<]*+)</v>)?</c>'
+)
+_LONG = 100  # characters; a shorter text takes little more room than its cell does in the file
 
 
-def read_workbook(data: bytes, options: ReadOptions) -> Table | Matrix:
+def read_workbook(data: bytes, options: ReadOptions) -> RawTable | Matrix:
     import openpyxl
 
     with reporting_damage("workbook"):
-        warnings = _inspect(data)
+        warnings, is_computed = _inspect(data)
         book = openpyxl.load_workbook(
-            io.BytesIO(data), read_only=True, data_only=True, keep_links=False
+            io.BytesIO(data), read_only=True, data_only=is_computed, keep_links=False
         )
         sheets = {sheet.title: sheet for sheet in book.worksheets}
         wanted = options.sheet and _title(options.sheet, [*sheets])
@@ -40,21 +43,34 @@ def read_workbook(data: bytes, options: ReadOptions) -> Table | Matrix:
             }
     if not sheets:
         raise InputError("the workbook's sheets are empty or hidden")
-    parts = {title: partial(_table, sheet, options) for title, sheet in sheets.items()}
+    parts = {
+        title: partial(_table, sheet, unpacked_limit(len(data)), options)
+        for title, sheet in sheets.items()
+    }
     found = choose(parts, wanted or None, "sheet", "sheet")
     return replace(found, warnings=(*found.warnings, *warnings))
 
 
-def _inspect(data: bytes) -> list[str]:
-    """Hold each part to our limits before openpyxl, which has none, and give any warnings."""
-    limit, uncomputed = unpacked_limit(len(data)), False
-    archive = open_zip(data, limit)
+def _inspect(data: bytes) -> tuple[list[str], bool]:
+    """Hold each part to our limits before openpyxl, which has none.
+
+    Returns any warnings, and whether the formulas' saved results can be believed.
+    """
+    archive = open_zip(data, limit := unpacked_limit(len(data)))
+    results: set[bytes] = set()
     for member in archive.infolist():
         part = read_within(archive.open(member), limit)
         with suppress(ExpatError):  # pictures and printer settings are parts too
             scan(part)
-        uncomputed |= bool(_UNCOMPUTED.search(part))
-    return ["formulas without a saved result were read as blank; save it in Excel"] * uncomputed
+        results.update(_RESULT.findall(part))
+    if b"purl.oclc.org/ooxml" in (book := archive.read("xl/workbook.xml")):
+        raise InputError("the workbook is Strict Open XML; save it as a plain Excel Workbook")
+    # A program that cannot compute formulas saves nothing or 0, and asks Excel to compute them.
+    has_zeros = b"0" in results and re.search(rb'fullCalcOnLoad="(?:1|true)"', book)
+    if has_zeros and results <= {b"0", b""}:
+        return [], False
+    doubt = "formulas without a saved result were read as blank or 0; save the workbook in Excel"
+    return [doubt] * bool(has_zeros or b"" in results), True
 
 
 def _title(wanted: str, titles: list[str]) -> str:
@@ -75,12 +91,20 @@ def _rows(sheet: Any) -> Any:
             yield number, row
 
 
-def _table(sheet: Any, options: ReadOptions) -> Table:
-    rows: dict[int, dict[int, str]] = {}
+def _table(sheet: Any, limit: int, options: ReadOptions) -> RawTable:
     mark = "," if options.decimal == "comma" else "."
     with reporting_damage("workbook"):
-        for number, row in _rows(sheet):
-            rows[number] = {i: _text(v, mark) for i, v in enumerate(row) if v is not None}
+        rows = {n: {i: v for i, v in enumerate(row) if v is not None} for n, row in _rows(sheet)}
+    # A text that many cells share is stored once, and is measured before it is copied to each.
+    size = sum(len(v) for row in rows.values() for v in row.values() if isinstance(v, str))
+    for row in rows.values():
+        for column, value in row.items():
+            if not sheet.parent.data_only and (hasattr(value, "ref") or str(value)[:1] == "="):
+                row[column] = UNCOMPUTED
+            else:
+                row[column] = (
+                    TOO_LONG if size > limit and len(str(value)) > _LONG else _text(value, mark)
+                )
     used = {column for row in rows.values() for column in row} or {0}
     columns = range(min(used), max(used) + 1)
     check_cells(len(columns) * len(rows))

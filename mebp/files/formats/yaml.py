@@ -14,9 +14,9 @@ from mebp.files.formats.documents import NoRecords, read_document
 from mebp.files.formats.records import members
 from mebp.files.formats.splitting import word_lines
 from mebp.files.headings import names_network
-from mebp.files.limits import check_elements, check_nesting
+from mebp.files.limits import check_elements, check_nesting, count_words
 from mebp.files.options import ReadOptions
-from mebp.files.table import Matrix, Table, shorten
+from mebp.files.table import Matrix, RawTable, shorten
 
 _YAML_LINE = re.compile(r""":(?:\s++\S++)?$|[][{}]|^- ++\S++$|: .*[a-zA-Z"']$""")
 _PLAIN = {"": None, "~": None, "null": None, "Null": None, "NULL": None, ".inf": "inf"}
@@ -25,7 +25,7 @@ _TAG = re.compile(r"!|tag:yaml\.org,2002:(?:str|int|float|bool|null|seq|map|merg
 _EXPANSION = 100_000  # values that aliases may add, beside ten for each one written
 
 
-def read_yaml(text: str, options: ReadOptions) -> Table | Matrix | None:
+def read_yaml(text: str, options: ReadOptions) -> RawTable | Matrix | None:
     text = re.sub(r"(?m)^```.*", "", text)
     document = None
     try:
@@ -40,6 +40,8 @@ def read_yaml(text: str, options: ReadOptions) -> Table | Matrix | None:
 def _parse(text: str) -> Any:
     import yaml
 
+    if words := count_words(text):  # a name of several words is one element
+        check_elements(min(words, 2 * text.count(":") + sum(map(text.count, ("- ", ",", "[")))))
     events = yaml.parse(text, getattr(yaml, "CBaseLoader", yaml.BaseLoader))
     try:
         documents = [each for each in _Builder(events).documents() if each is not None]

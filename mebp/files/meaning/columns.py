@@ -1,18 +1,18 @@
 """Finding the column that plays a role: the one the user names, or else the one so headed."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 from mebp.errors import InputError, suggest
 from mebp.files.headings import Heading, read_heading, read_headings
-from mebp.files.options import ReadOptions
-from mebp.files.table import Table, listed, shorten
+from mebp.files.options import Ambiguity, ReadOptions
+from mebp.files.table import RawTable, listed, shorten
 
 
 @dataclass(frozen=True)
 class Columns:
-    table: Table
+    table: RawTable
     options: ReadOptions
 
     @cached_property
@@ -47,26 +47,40 @@ class Columns:
                 if heading.role in roles and column not in self.named.values()
             ]
             if len(found) > 1:
-                raise InputError(
-                    f"{self.labels(found)} could each be {role}; "
-                    f"choose by name or number, as in {self.flag({role: found[0]})}"
-                )
+                choices = [self.option({role: column}) for column in found]
+                raise Ambiguity(f"{self.labels(found)} could each be {role}", columns=choices)
             if found:
                 return found[0]
         return None
 
-    def flag(self, roles: dict[str, int | None]) -> str:
-        """Advice to give columns these roles. It replaces the user's --columns, so repeats it."""
+    def option(self, roles: Mapping[str, int | None]) -> str:
+        """The --columns that gives these roles. It replaces the user's, so repeats that."""
         kept = {
             role: column
             for role, column in self.named.items()
             if column is None or column not in roles.values()
         }
-        numbers = {role: "none" if i is None else i + 1 for role, i in (kept | roles).items()}
-        return "--columns " + ",".join(f"{role}={number}" for role, number in numbers.items())
+        return ",".join(
+            f"{role}={'none' if i is None else self.table.parts.get(i, i + 1)}"
+            for role, i in {**kept, **roles}.items()
+        )
 
-    def axes_flag(self, pair: tuple[str, str], axes: list[int]) -> str:
-        return self.flag(dict(zip((*pair, "z"), axes, strict=False)))
+    def axes_option(self, pair: Sequence[str], axes: list[int]) -> str:
+        return self.option(dict(zip((*pair, "z"), axes, strict=False)))
+
+    def first_row(self, roles: Sequence[str], used: Sequence[int | None]) -> str:
+        """The first row's values under their roles, and under headings that say something else."""
+        row = self.table.row(0)
+        return ", ".join(
+            f"{role} {shorten(row[i])}"
+            + (
+                f" [{self.table.label(i)}]"
+                if self.table.header and self.table.label(i) != role
+                else ""
+            )
+            for role, i in zip(roles, used, strict=False)
+            if i is not None
+        )
 
     def labels(self, columns: Collection[int]) -> str:
         return listed([self.table.label(column) for column in columns])
@@ -80,6 +94,7 @@ class Columns:
         folded = [heading.casefold() for heading in header]
         found = (
             [i for i, heading in enumerate(header) if heading == name]
+            or [i for i, part in self.table.parts.items() if part == name]
             or [i for i, heading in enumerate(folded) if heading == name.casefold()]
             or [i for i, heading in enumerate(folded) if heading.startswith(f"{name} (".casefold())]
         )

@@ -5,21 +5,22 @@ from dataclasses import replace
 from mebp.errors import InputError
 from mebp.files.cells import is_hollow, mostly_words, to_floats
 from mebp.files.headings import names_positions, read_heading
-from mebp.files.meaning.advice import bare_choices, named_choices
+from mebp.files.meaning.candidates import column_choices
+from mebp.files.meaning.columns import Columns
 from mebp.files.meaning.doubts import alike_ids, odd_rows
 from mebp.files.meaning.headers import with_axes, with_units
 from mebp.files.meaning.links import read_links
-from mebp.files.meaning.matrix import matrix_network, read_matrix
+from mebp.files.meaning.matrix import has_labels_on_two_sides, matrix_network, read_matrix
 from mebp.files.meaning.positions import read_positions
 from mebp.files.network import Network
-from mebp.files.options import ReadOptions
-from mebp.files.table import Matrix, Table
+from mebp.files.options import Ambiguity, ReadOptions
+from mebp.files.table import Matrix, RawTable
 
 _READERS = {"positions": read_positions, "matrix": read_matrix, "links": read_links}
 _WIDEST_BARE_POSITIONS = 4  # id x y z
 
 
-def network_from(found: Table | Matrix, options: ReadOptions) -> Network:
+def network_from(found: RawTable | Matrix, options: ReadOptions) -> Network:
     implied = {name: v for name, v in found.implied.items() if getattr(options, name) is None}
     options = replace(options, **implied)
     if isinstance(found, Matrix):
@@ -36,21 +37,20 @@ def network_from(found: Table | Matrix, options: ReadOptions) -> Network:
     )
 
 
-def _from_table(table: Table, options: ReadOptions) -> Network:
+def _from_table(table: RawTable, options: ReadOptions) -> Network:
     if not table.rows or not table.width:
         raise InputError("there are no rows of data")
     if table.roles:
-        return read_positions(table, ReadOptions(columns=table.roles, unplaced=options.unplaced))
+        return read_positions(table, replace(options, columns=table.roles))
     holds = options.holds or _holds(table, options)
     network = _READERS[holds](table, options)
-    odd = () if holds == "matrix" else odd_rows(table, network, holds)
-    return replace(network, warnings=(*network.warnings, *odd))
+    return replace(network, warnings=(*network.warnings, *odd_rows(table, network, holds)))
 
 
-def _holds(table: Table, options: ReadOptions) -> str:
+def _holds(table: RawTable, options: ReadOptions) -> str:
     if options.columns:
         return "links" if options.named_columns.keys() & {"from", "to", "cost"} else "positions"
-    if _has_labels_on_two_sides(table):
+    if has_labels_on_two_sides(table):
         return "matrix"
     roles = {read_heading(name).role for name in table.header or ()}
     if names_positions(table.header or ()):
@@ -62,14 +62,7 @@ def _holds(table: Table, options: ReadOptions) -> str:
     return "matrix" if _is_matrix(table) else "positions"
 
 
-def _has_labels_on_two_sides(table: Table) -> bool:
-    if not table.header or not 1 < table.rows < 2 * table.width:
-        return False
-    across, down = ({*map(str.casefold, side)} for side in (table.header[1:], table.column(0)))
-    return 2 * len(across & down) > table.rows  # the reader reports any that differ
-
-
-def _is_matrix(table: Table) -> bool:
+def _is_matrix(table: RawTable) -> bool:
     """Judge a table by its shape, diagonal and symmetry; refuse one that could be either."""
     nodes, first = table.rows, table.width - table.rows
     if nodes < 2 or first not in (0, 1):
@@ -90,8 +83,7 @@ def _is_matrix(table: Table) -> bool:
             return True
     elif not regular and table.width > 2:
         return False
-    choices = named_choices(table) if table.header else bare_choices(table)
-    raise InputError(
-        f"{nodes:,} rows of {table.width:,} columns may be a cost matrix or positions; "
-        f"give --holds matrix{choices and ' or '}{choices}"
+    problem = f"{nodes:,} rows of {table.width:,} columns may be a cost matrix or positions"
+    raise Ambiguity(
+        problem, holds=["matrix"], columns=column_choices(Columns(table, ReadOptions()))
     )

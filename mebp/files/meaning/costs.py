@@ -6,6 +6,7 @@ import numpy as np
 
 from mebp.arrays import Floats
 from mebp.errors import InputError
+from mebp.files.options import Ambiguity
 
 
 def without_minus_ones(values: Floats) -> list[str]:
@@ -28,8 +29,10 @@ def to_power(values: Floats, db: str | None, error: Callable[[int, str], InputEr
         return np.where(np.isfinite(values), power, np.inf)
     if (negative := np.flatnonzero(values < 0)).size:
         mostly = negative.size >= (values > 0).sum() and db is None
-        advice = "for dB, give --db gain" if mostly else "for no link, write - or -1"
-        raise error(int(negative[0]), f"but a cost cannot be negative; {advice}")
+        problem = error(
+            int(negative[0]), "but a cost cannot be negative; for no link, write - or -1"
+        )
+        raise Ambiguity(problem, db=["gain"] * int(mostly))
     return np.where(np.isnan(values), np.inf, values)
 
 

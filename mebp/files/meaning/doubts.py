@@ -7,10 +7,12 @@ from itertools import islice
 
 from mebp.files.cells import is_word, rows_before_links
 from mebp.files.network import Network
-from mebp.files.table import Table, listed, shorten
+from mebp.files.options import Ambiguity
+from mebp.files.table import RawTable, listed, shorten
 
 SUMMARIES = ("total", "totals", "sum", "mean", "average")
 _STATISTICS = {*SUMMARIES, "subtotal", "grand total", "avg", "median", "min", "max", "std", "count"}
+_LINKS_FOLLOW = "links seem to follow the nodes from there on"
 _RECORDS = {"link", "edge", "arc", "gain", "noise"}
 _SPACING = re.compile(r"[\s\u200b-\u200d\u2060]+")
 _PADDING = re.compile(r"(?<![^\0])0+(?=\d++(?:\.0*+)?(?![^\0]))|(?<=\d)\.0*+(?![^\0])")
@@ -39,13 +41,19 @@ def alike_ids(network: Network) -> Iterator[str]:
     )
 
 
-def odd_rows(table: Table, network: Network, holds: str) -> Iterator[str]:
-    """Rows of positions or links that were read as data, although they are unlike the rest."""
+def odd_rows(table: RawTable, network: Network, holds: str) -> Iterator[Ambiguity]:
+    """The first row that was read as data, although it is unlike the rest."""
     for row, reason in islice(_odd_rows(table, network, holds), 1):
-        yield f"{table.place(row)} was read like the other rows, but {reason}"
+        formats = ["inet"] if reason == _LINKS_FOLLOW and not table.header else []
+        problem = f"{table.place(row)} was read like the other rows, but {reason}"
+        yield Ambiguity(problem, format=formats)
 
 
-def _odd_rows(table: Table, network: Network, holds: str) -> Iterator[tuple[int, str]]:
+def _odd_rows(table: RawTable, network: Network, holds: str) -> Iterator[tuple[int, str]]:
+    if holds == "matrix":
+        if network.ids[-1].lower().rstrip(":") in SUMMARIES:
+            yield table.rows - 1, "it and its column look like a summary; if so, delete them"
+        return
     first = table.column(0)
     kinds = list(dict.fromkeys(first)) if len(set(first[:100])) <= 5 else []
     if 1 < len(kinds) <= min(5, table.rows - 1) and kinds[0] not in network.ids:
@@ -54,8 +62,7 @@ def _odd_rows(table: Table, network: Network, holds: str) -> Iterator[tuple[int,
         if are_records and all(map(is_word, kinds)):
             yield first.index(kinds[1]), f"rows begin with different words: {listed(kinds)}"
     if table.width > 2 and (row := rows_before_links(first, table.column(1))):
-        advice = "" if table.header else "; if so, give --format inet"
-        yield row, f"links seem to follow the nodes from there on{advice}"
+        yield row, _LINKS_FOLLOW
     if not table.header and _counts_rows(table, holds):
         yield 0, "it may only count the rows below it; if so, delete it"
     ids = "\n".join(network.ids)
@@ -69,7 +76,7 @@ def _odd_rows(table: Table, network: Network, holds: str) -> Iterator[tuple[int,
                 yield row, f"{cell!r} makes it look like a summary; if so, delete it"
 
 
-def _counts_rows(table: Table, holds: str) -> bool:
+def _counts_rows(table: RawTable, holds: str) -> bool:
     first = table.row(0)
     if table.rows < 6 or not all(re.fullmatch("[0-9]{1,9}", cell) for cell in first[:2]):
         return False

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from mebp.files.cells import is_missing, is_number
 from mebp.files.headings import POSITION, names_network, read_heading
-from mebp.files.table import Table
+from mebp.files.table import RawTable
 
 _NUMBER = r"([-+]?[\d.]++(?:e[-+]?\d++)?)"
 _POINT = re.compile(
@@ -14,7 +14,7 @@ _POINT = re.compile(
 )
 
 
-def with_units(table: Table) -> Table:
+def with_units(table: RawTable) -> RawTable:
     """Join a row of units to the header above it."""
     if not table.header or table.rows < 2 or any(map(is_number, row := table.row(0))):
         return table
@@ -35,7 +35,7 @@ def with_units(table: Table) -> Table:
     return replace(table.with_header(), header=header, notes=notes)
 
 
-def with_axes(table: Table) -> Table:
+def with_axes(table: RawTable) -> RawTable:
     """Add columns x, y and z for a column of whole positions, such as ``(3, 4)``."""
     header = table.header or ()
     named = [i for i, name in enumerate(header) if POSITION.fullmatch(name)]
@@ -50,4 +50,6 @@ def with_axes(table: Table) -> Table:
     wider: list[str] = []
     for row, (match, cell) in enumerate(zip(matches, cells, strict=True)):
         wider += *table.row(row), *(match.groups("") if match else [cell] * 3)[:axes]
-    return replace(table, cells=wider, width=table.width + axes, header=(*header, *"xyz"[:axes]))
+    parts = {table.width + axis: f"{header[named[0]]}.{axis + 1}" for axis in range(axes)}
+    header = (*header, *"xyz"[:axes])
+    return replace(table, cells=wider, width=len(header), header=header, parts=parts)

@@ -1,22 +1,24 @@
 """A table with one link a row: from, to, cost."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
 
 from mebp.arrays import Floats, Ints
-from mebp.errors import InputError
 from mebp.files.cells import is_number
 from mebp.files.limits import check_nodes
 from mebp.files.meaning.columns import Columns
 from mebp.files.meaning.costs import both_ways, to_power, unit_note, without_minus_ones
 from mebp.files.network import Network
-from mebp.files.options import ReadOptions
-from mebp.files.table import Table, node_names
+from mebp.files.options import Ambiguity, ReadOptions
+from mebp.files.table import RawTable, node_names
 from mebp.wording import count
 
+_COST_LIKE = re.compile(r"(?i)cost|metric|etx|dist|length|power|weight|value")
 
-def read_links(table: Table, options: ReadOptions) -> Network:
+
+def read_links(table: RawTable, options: ReadOptions) -> Network:
     if table.header is None and table.width == 3 and not options.columns:
         options = replace(options, columns="from,to,cost")
     columns = Columns(table, options)
@@ -38,19 +40,17 @@ def read_links(table: Table, options: ReadOptions) -> Network:
     db = options.db or _db_from_heading(columns, cost, values)
     power = to_power(values, db, lambda row, problem: table.error(row, cost, problem))
     if options.repeated:
-        joined, repeats = _joined(senders * len(index) + receivers, values, options.repeated)
-        power = to_power(joined, db, lambda row, problem: table.error(row, cost, problem))
+        values, repeats = _joined(senders * len(index) + receivers, values, options.repeated)
         marks.append(f"the {options.repeated} for {count(repeats, 'link')} listed several times")
+        power = to_power(values, db, lambda row, problem: table.error(row, cost, problem))
 
     matrix = np.full((len(index), len(index)), np.inf)
     matrix[senders, receivers] = power
     if (clashes := np.flatnonzero(matrix[senders, receivers] != power)).size:
         row = clashes[0]
         other = np.flatnonzero((senders == senders[row]) & (receivers == receivers[row]))[-1]
-        raise InputError(
-            f"{table.place(row)} and {table.place(other)} give one link two costs; to join them, "
-            "give --repeated mean (or median, min or max)"
-        )
+        problem = f"{table.place(row)} and {table.place(other)} give one link two costs"
+        raise Ambiguity(problem, repeated=["mean", "median", "min", "max"])
     np.fill_diagonal(matrix, 0)
 
     directed = options.directed
@@ -66,7 +66,8 @@ def read_links(table: Table, options: ReadOptions) -> Network:
     if (absent := np.flatnonzero(np.isinf(power))).size:
         notes.append(f"{absent.size:,} listed as no link (first at {table.place(absent[0])})")
     matrix = matrix if directed else both_ways(matrix)
-    return Network(tuple(index), matrix=matrix, description="; ".join(notes))
+    first = columns.first_row(("from", "to", "cost"), used)
+    return Network(tuple(index), matrix=matrix, description="; ".join(notes), first_row=first)
 
 
 def _required(columns: Columns, role: str, *also_headed: str) -> int:
@@ -82,9 +83,10 @@ def _required(columns: Columns, role: str, *also_headed: str) -> int:
     ]
     if role != "cost":
         free = [column for column in free if not columns.headings[column].role]
-    raise InputError(
-        f"found no {role!r} column for the links among {columns.labels(range(table.width))}"
-        + (f"; name it, as in {columns.flag({role: free[0]})}" if free else "")
+    free.sort(key=lambda column: not _COST_LIKE.search(table.label(column)))
+    raise Ambiguity(
+        f"found no {role!r} column for the links among {columns.labels(range(table.width))}",
+        columns=[columns.option({role: column}) for column in free],
     )
 
 
@@ -92,15 +94,16 @@ def _joined(links: Ints, values: Floats, how: str) -> tuple[Floats, int]:
     """For each row, one value from all that its link has; and how many links have several."""
     _, link, rows = np.unique(links, return_inverse=True, return_counts=True)
     values = np.where(np.isfinite(values), values, np.nan)  # a failed measurement sorts last
-    ranked = values[np.lexsort((values, link))]
+    keys = np.isnan(values) if how in ("first", "last") else values
+    ranked = values[np.lexsort((keys, link))]
     first = rows.cumsum() - rows
     measured = np.maximum(np.bincount(link, ~np.isnan(values)).astype(int), 1)
     low, high = ranked[first], ranked[first + measured - 1]
     with np.errstate(over="ignore"):
         mean = np.bincount(link, np.nan_to_num(values)) / measured
     median = ranked[first + (measured - 1) // 2] / 2 + ranked[first + measured // 2] / 2
-    joined = {"min": low, "max": high, "median": median, "mean": mean.clip(low, high)}[how]
-    return joined[link], int((rows > 1).sum())
+    ways = {"min": low, "first": low, "max": high, "last": high, "median": median}
+    return ways.get(how, mean.clip(low, high))[link], int((rows > 1).sum())
 
 
 def _db_from_heading(columns: Columns, cost: int, values: Floats) -> str | None:
@@ -114,13 +117,12 @@ def _db_from_heading(columns: Columns, cost: int, values: Floats) -> str | None:
         return "loss"
     if role == "gain" and not (values > 0).any():  # a plain gain is never negative
         return "gain"
-    raise InputError(
-        f"cannot tell how {label} gives a link's cost; "
-        "give --db loss or --db gain for decibels, or --db none to take the numbers as costs"
-    )
+    ways = ["gain", "loss"] if (values < 0).any() else ["loss", "gain"]
+    problem = f"cannot tell whether {label} is a loss in dB, a gain in dB, or a plain cost"
+    raise Ambiguity(problem, db=[*ways, "none"])
 
 
-def _is_directed(table: Table, senders: Ints, receivers: Ints, costs: Floats) -> bool:
+def _is_directed(table: RawTable, senders: Ints, receivers: Ints, costs: Floats) -> bool:
     """A list that gives no pair both ways is undirected; one that tells the ways apart is not."""
     listed = np.zeros(costs.shape, dtype=bool)
     listed[senders, receivers] = True
@@ -130,7 +132,8 @@ def _is_directed(table: Table, senders: Ints, receivers: Ints, costs: Floats) ->
         return False
     if returns.all() or (costs[senders, receivers] != costs[receivers, senders])[mutual].any():
         return True
-    raise InputError(
+    raise Ambiguity(
         f"the link at {table.place(int(mutual.argmax()))} is listed both ways, but the one at "
-        f"{table.place(int(returns.argmin()))} is not; give --directed or --no-directed"
+        f"{table.place(int(returns.argmin()))} is not",
+        directed=[True, False],
     )

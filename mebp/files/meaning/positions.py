@@ -9,22 +9,22 @@ from mebp.errors import InputError
 from mebp.files.cells import counts, mostly_words, rows_before_links
 from mebp.files.headings import METRES, id_rank
 from mebp.files.limits import check_nodes
-from mebp.files.meaning.advice import bare_choices, named_choices
+from mebp.files.meaning.candidates import column_choices
 from mebp.files.meaning.columns import Columns
-from mebp.files.meaning.degrees import doubts_about_plane, shown_as_degrees
+from mebp.files.meaning.degrees import doubts_about_plane, fits_globe, shown_as_degrees
 from mebp.files.meaning.doubts import SUMMARIES
 from mebp.files.meaning.earth import earth_centred
-from mebp.files.meaning.unplaced import at_null_island, placed_rows, unplaced_note
+from mebp.files.meaning.unplaced import at_null_island, one_row_each, placed_rows, unplaced_note
 from mebp.files.network import Network
-from mebp.files.options import ReadOptions
-from mebp.files.table import Table, unique_ids
+from mebp.files.options import Ambiguity, ReadOptions
+from mebp.files.table import RawTable
 from mebp.wording import count
 
 _PLANE, _GLOBE = ("x", "y"), ("lat", "lon")
 _Points = tuple[Floats, list[str]]  # with notes on how they were read
 
 
-def read_positions(table: Table, options: ReadOptions) -> Network:
+def read_positions(table: RawTable, options: ReadOptions) -> Network:
     check_nodes(table.rows, matrix=False)
     guessed = table.header is None and not options.columns
     columns = Columns(table, replace(options, columns=_bare_roles(table)) if guessed else options)
@@ -42,22 +42,32 @@ def read_positions(table: Table, options: ReadOptions) -> Network:
         if options.unplaced == "skip":
             placed = sorted(set(placed).difference(lost))
         else:
-            warnings.append(
+            problem = (
                 f"{count(len(lost), 'node')} at latitude 0 and longitude 0 (first at "
-                f"{table.place(lost[0])}) may have no position; if so, give --unplaced skip"
+                f"{table.place(lost[0])}) may have no position"
             )
+            warnings.append(Ambiguity(problem, unplaced=["skip"]))
+    skipped = unplaced_note(table, placed, id_column)
+    rows = placed if id_column is None else one_row_each(columns, placed, id_column, axes)
+    if (extra := len(placed) - len(rows)) and not options.repeated:
+        problem = f"left out {count(extra, 'row')} with the id and position of an earlier one"
+        warnings.append(Ambiguity(problem))
 
-    columns = replace(columns, table=table.only(placed))
+    columns = replace(columns, table=table.only(rows))
     points, notes = (_on_globe if geographic else _on_plane)(columns, axes)
-    ids = tuple(map(str, placed)) if id_column is None else _ids(columns, id_column)
-    if is_open and not geographic:
-        warnings = doubts_about_plane(columns, axes, points[:, :2])
+    ids = tuple(map(str, rows)) if id_column is None else _ids(columns.table, id_column)
+    if not geographic and not table.roles:
+        warnings += doubts_about_plane(columns, axes, points[:, :2], asked=not is_open)
     notes.append("ids count from 0" if id_column is None else f"ids from {table.label(id_column)}")
-    notes += columns.unused_note([*axes, id_column]) + unplaced_note(table, placed, id_column)
-    return Network(ids, points, None, geographic, "; ".join(notes), warnings=tuple(warnings))
+    notes += [f"the {options.repeated or 'first'} row of each node"] * bool(extra)
+    description = "; ".join(notes + columns.unused_note([*axes, id_column]) + skipped)
+    first = columns.first_row(("id", *(_GLOBE if geographic else _PLANE), "z"), [id_column, *axes])
+    return Network(
+        ids, points, None, geographic, description, warnings=(*warnings,), first_row=first
+    )
 
 
-def _bare_roles(table: Table) -> str:
+def _bare_roles(table: RawTable) -> str:
     """The roles of columns without a header, where only one reading is plausible."""
     first = table.column(0)
     if table.width == 2:
@@ -67,36 +77,31 @@ def _bare_roles(table: Table) -> str:
     if table.width == 1:
         raise InputError("each row has one cell, so this is no table of positions or of costs")
     if rows_before_links(first, table.column(1)):
-        raise InputError("links seem to follow a list of nodes; if so, give --format inet")
-    if table.width == 3:
-        raise InputError(
-            f"three columns of numbers without a header are ambiguous; give {bare_choices(table)}"
-        )
-    raise InputError(
-        f"{table.rows:,} rows of {table.width:,} columns are no square matrix, and have no header "
-        f"to say which columns are coordinates; give their roles, as in {bare_choices(table)}, "
-        "with _ for a column to skip"
+        raise Ambiguity("links seem to follow a list of nodes", format=["inet"])
+    raise Ambiguity(
+        f"{count(table.rows, 'row')} of {table.width:,} columns have no header to give their roles",
+        columns=column_choices(Columns(table, ReadOptions())),
     )
 
 
 def _horizontal_axes(columns: Columns) -> tuple[tuple[str, str], list[int]]:
     named = [pair for pair in (_PLANE, _GLOBE) if any(role in columns.named for role in pair)]
-    found = {}
+    table, found = columns.table, {}
     for pair in named or (_PLANE, _GLOBE):
         axes = [column for role in pair if (column := columns.find(role)) is not None]
         if len(axes) == 2:
             found[pair] = axes
     if len(found) == 2:
-        raise InputError(
-            "there are both plane and geographic coordinates; choose with "
-            + " or ".join(columns.axes_flag(pair, axes) for pair, axes in found.items())
-        )
+        x, y, lat, lon = (table.column(axis) for axes in found.values() for axis in axes)
+        # Exports often give the same degrees twice.
+        if (x, y) not in ((lon, lat), (lat, lon)):
+            choices = [columns.axes_option(pair, found[pair]) for pair in (_GLOBE, _PLANE)]
+            raise Ambiguity("there are both plane and geographic coordinates", columns=choices)
     if not found:
-        choices = named_choices(columns.table)
-        raise InputError(
+        raise Ambiguity(
             f"found no x and y, latitude and longitude, or from, to and cost among "
-            f"{columns.labels(range(columns.table.width))}, and a cost matrix must be square"
-            + (choices and f"; name the columns, as in {choices}")
+            f"{columns.labels(range(table.width))}, and a cost matrix must be square",
+            columns=column_choices(Columns(table, ReadOptions())),
         )
     return found.popitem()
 
@@ -117,13 +122,11 @@ def _id_column(columns: Columns, axes: list[int]) -> int | None:
     return 0 if 0 not in axes and (are_names or counts(first)) else None
 
 
-def _ids(columns: Columns, column: int) -> tuple[str, ...]:
-    table = columns.table
+def _ids(table: RawTable, column: int) -> tuple[str, ...]:
     names = table.names(column)
     if names[-1].lower().rstrip(":") in SUMMARIES:
         raise table.error(table.rows - 1, column, "which looks like a summary row; delete it")
-    hint = f"; to number the nodes instead, give {columns.flag({'id': None})}"
-    return unique_ids(names, table.place, "" if table.roles else hint)
+    return tuple(names)
 
 
 def _on_plane(columns: Columns, axes: list[int]) -> _Points:
@@ -131,8 +134,9 @@ def _on_plane(columns: Columns, axes: list[int]) -> _Points:
         points = columns.table.numbers(axes, columns.options)
     except InputError as error:
         columns.table.numbers(axes[:2], columns.options)  # raises if z is not the only trouble
-        advice = f"; {columns.flag({'z': None})} leaves that column out"
-        raise InputError(f"{error}{'' if columns.table.roles else advice}") from None
+        if isinstance(error, Ambiguity):
+            raise
+        raise Ambiguity(error, columns=[columns.option({"z": None})]) from None
     units = [columns.headings[axis].unit for axis in axes]
     unit = units[0] if units[0] in METRES else None
     for index, other in enumerate(units):
@@ -154,11 +158,11 @@ def _on_globe(columns: Columns, axes: list[int]) -> _Points:
         if columns.headings[axes[index]].unit == "rad":
             degrees[:, index] = np.degrees(degrees[:, index])
         if (beyond := np.flatnonzero(np.abs(degrees[:, index]) > limit)).size:
-            advice = f"; give {columns.axes_flag(_PLANE, sorted(axes[:2]))} if these are lengths"
-            if np.abs(degrees[:, 1]).max() <= 90 and np.abs(degrees[:, 0]).max() <= 180:
-                advice += f", or {columns.axes_flag(('lon', 'lat'), axes)} if they are swapped"
-            problem = f"which is beyond {limit} degrees{'' if table.roles else advice}"
-            raise table.error(beyond[0], axes[index], problem)
+            error = table.error(beyond[0], axes[index], f"which is beyond {limit} degrees")
+            swapped = [columns.axes_option(("lon", "lat"), axes)] * fits_globe(degrees)
+            raise Ambiguity(
+                error, columns=[*swapped, columns.axes_option(_PLANE, sorted(axes[:2]))]
+            )
 
     height, note = _heights(columns, axes[2], values[:, 2]) if axes[2:] else (0.0, "no altitude")
     summary = f"latitude and longitude from {columns.labels(axes[:2])}, as 3D Earth-centred metres"

@@ -1,13 +1,18 @@
-"""Nodes that a table lists without a position."""
+"""Nodes that a table lists without a position, or with several."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
 
+from mebp.errors import InputError
 from mebp.files.cells import MISSING, is_missing, to_floats
 from mebp.files.meaning.columns import Columns
-from mebp.files.table import Table, listed
+from mebp.files.options import Ambiguity
+from mebp.files.table import RawTable, listed, unique_ids
 from mebp.wording import count
+
+_TIME = re.compile(r"(?i)time|date|step|round|epoch|frame|snapshot|\At\Z")
 
 
 def placed_rows(columns: Columns, axes: list[int]) -> Sequence[int]:
@@ -22,13 +27,13 @@ def placed_rows(columns: Columns, axes: list[int]) -> Sequence[int]:
     )
     gaps = dict(sorted(blanks, reverse=True))
     if gaps and (not skip or len(gaps) == table.rows):
-        advice = f"; give --unplaced skip to leave out {count(len(gaps), 'node')} with no position"
-        problem = "but it must be a finite number" + advice * (len(gaps) < table.rows)
-        raise table.error(min(gaps), gaps[min(gaps)], problem)
+        error = table.error(min(gaps), gaps[min(gaps)], "but it must be a finite number")
+        problem = f"{error}; there is no position for {count(len(gaps), 'node')}"
+        raise Ambiguity(problem, unplaced=["skip"] * (not skip))
     return [row for row in range(table.rows) if row not in gaps] if gaps else range(table.rows)
 
 
-def at_null_island(table: Table, axes: list[int]) -> list[int]:
+def at_null_island(table: RawTable, axes: list[int]) -> list[int]:
     """The rows at 0, 0, which maps write for no position, unless the network lies around there."""
     cells = [cell.replace(",", ".") for axis in axes[:2] for cell in table.column(axis)]
     degrees = np.abs(to_floats(cells, None)).reshape(2, -1).max(axis=0)
@@ -36,7 +41,28 @@ def at_null_island(table: Table, axes: list[int]) -> list[int]:
     return np.flatnonzero(degrees == 0).tolist() if others.size > 1 and others.min() > 3 else []
 
 
-def unplaced_note(table: Table, placed: Sequence[int], id_column: int | None) -> list[str]:
+def one_row_each(columns: Columns, rows: Sequence[int], ids: int, axes: list[int]) -> Sequence[int]:
+    """The rows that count, where a node may have several, as in snapshots of a network."""
+    table, how = columns.table.only(rows), columns.options.repeated
+    names = table.names(ids)
+    if len(set(names)) == len(names):
+        return rows
+    kept: dict[str, int] = {}
+    for row, name in enumerate(names):
+        kept[name] = row if how == "last" else kept.get(name, row)
+    positions = set(zip(names, *map(table.column, axes), strict=True))
+    if len(positions) > len(kept) and how not in ("first", "last"):
+        choices = {"repeated": ["first", "last"], "columns": [columns.option({"id": None})]}
+        are_timed = any(map(_TIME.search, table.header or ()))
+        try:
+            unique_ids(names, table.place)
+        except InputError as error:
+            order = choices.items() if are_timed else reversed(choices.items())
+            raise Ambiguity(error, **dict(order)) from None
+    return [rows[row] for row in kept.values()]
+
+
+def unplaced_note(table: RawTable, placed: Sequence[int], id_column: int | None) -> list[str]:
     if len(placed) == table.rows:
         return []
     rows = sorted(set(range(table.rows)).difference(placed))

@@ -1,3 +1,4 @@
+import re
 import warnings
 
 import pytest
@@ -13,20 +14,13 @@ def _read(content, **options):
         return parse_network(data, "net", ReadOptions(**options))
 
 
-def _follow(content, options, message, steps=2):
-    """Advice, taken literally, must lead to a reading or a new message, whose advice must too."""
-    for name, value in advised(message):
-        assert value != "", f"--{name} has no value in: {message}"
-        changed = options | {name: value}
-        ReadOptions(**changed)  # the value must be one that the option takes
-        try:
-            after = " ".join(_read(content, **changed).warnings)
-        except InputError as error:
-            after = str(error)
-            assert "there is no column" not in after and "no table under" not in after, message
-        assert after != message, f"{name}={value!r} changes nothing: {message}"
-        if steps > 1:
-            _follow(content, changed, after, steps - 1)
+def _follow(content, options, message):
+    """Each offer, taken literally, must read, and give as many nodes as it says."""
+    _, *offers = message.split("\n")
+    for offer in offers:
+        flags, nodes = re.match(r"  (.*?)  \(([\d,]+) node", offer).groups()
+        network = _read(content, **options | dict(advised(flags)))
+        assert f"{network.nodes:,}" == nodes, message
 
 
 @pytest.fixture(scope="session")

@@ -9,6 +9,7 @@ import pytest
 
 import mebp
 from mebp.errors import InputWarning
+from mebp.files.options import advised
 from pipeline.experiment.spec import Block
 from pipeline.plan.files import file_series
 
@@ -16,7 +17,7 @@ CASES = Path(__file__).with_name("cases")
 PLANE = "plane.csv plane.xlsx plane.csv.gz plane.graphml plane.gml plane.mat plane.yaml plane.csc"
 OPTIMA = {
     f"{PLANE} plane.movements tuples.txt units-row.csv nodes-then-links.txt": 4450,
-    "earth.csv earth.kml nested-degrees.json collection.geojson multipoint.geojson": 2.852046996e11,
+    "earth.csv earth.kml collection.geojson multipoint.geojson": 2.852046996e11,
     "costs.csv minus-one.csv": 27,
     "five.param five.dzn five.lns": 28,
     "gains.txt": 2995262.315,
@@ -29,6 +30,7 @@ OPTIMA = {
     ("name", "options", "optimum"),
     [
         *((name, {}, optimum) for names, optimum in OPTIMA.items() for name in names.split()),
+        ("nested-degrees.json", {"columns": "lon=coordinates.x,lat=coordinates.y"}, 2.852046996e11),
         ("explicit.tsp", {"alpha": 1}, 17),
         ("unplaced.csv", {"unplaced": "skip"}, 4450),
         ("repeated.csv", {"repeated": "mean"}, 2995262.315),
@@ -49,6 +51,81 @@ def test_optima(name, options, optimum):
 )
 def test_refusals_show_a_way_on(refusal, name, advice):
     assert advice in refusal((CASES / name).read_bytes())
+
+
+EARTH = (5, 16599544.45)
+BIP = {
+    "clamped.kml": (4, 22042),
+    "two.kmz": (4, 22042),
+    "directed.graphml": (3, 20),
+    "two-positions.json": EARTH,
+    "trailing-comma.csv": EARTH,
+    "wrapped-geojson.js": EARTH,
+    "indoor.csv": (40, 47),
+    "prime.param": (3, 3),
+    "matrix.csv": (5, 15),
+}
+
+
+def size_and_power(name, **options):
+    instance = mebp.read_network(CASES / name, **options)
+    return instance.nodes, mebp.bip(instance).total_power
+
+
+@pytest.mark.filterwarnings("error::mebp.errors.InputWarning")
+@pytest.mark.parametrize("name", BIP)
+def test_files_that_need_no_option(name):
+    assert size_and_power(name) == pytest.approx(BIP[name], rel=1e-5)
+
+
+@pytest.mark.filterwarnings("error::mebp.errors.InputWarning")
+@pytest.mark.parametrize(
+    ("name", "offer", "expected"),
+    [
+        ("routing-links.json", "--columns from=2,to=1,cost=5  (4 nodes; first: from n1", (4, 52)),
+        ("group-lat-lon.csv", "--columns _,lat,lon  (5 nodes; first: lat 47.10213, lon", EARTH),
+        ("pair-in-a-cell.csv", "--columns lat=coordinates.1,lon=coordinates.2", EARTH),
+        ("trace.k7", "--repeated mean", (3, 2995262.315)),
+    ],
+)
+def test_the_first_offer_is_the_right_one(refusal, name, offer, expected):
+    first = refusal((CASES / name).read_bytes()).split("\n  ")[1]
+    assert first.startswith(offer)
+    assert size_and_power(name, **dict(advised(first))) == pytest.approx(expected, rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [
+        ("uncomputed.xlsx", "row 2: y is a formula whose result was never computed"),
+        ("strict.xlsx", "Strict Open XML"),
+        ("omnet.ini", "an OMNeT++ configuration"),
+        ("matrix-total.csv", "line 7: node is 'Total', but no column has that label"),
+        ("matrix-note.csv", "a column 'note' but no such row"),
+        ("pair-in-a-cell.csv", "such as 47.10213, 8.30127, look like degrees"),
+    ],
+)
+def test_refusals_name_the_cause(refusal, name, cause):
+    assert cause in refusal((CASES / name).read_bytes())
+
+
+def test_snapshots_of_nodes_that_stay_put_are_one_network():
+    with pytest.warns(InputWarning, match="left out 10 rows"):
+        assert size_and_power("snapshots.csv") == pytest.approx(EARTH, rel=1e-9)
+
+
+def test_a_guess_of_degrees_names_the_option_for_a_plane():
+    with pytest.warns(InputWarning, match="(?s)guessed to be longitude.*--columns x=2,y=3"):
+        size_and_power("plane-coordinates.json")
+    with pytest.warns(InputWarning, match="may be degrees"):
+        assert size_and_power("plane-coordinates.json", columns="x=2,y=3")[1] == pytest.approx(
+            3286, abs=0.5
+        )
+
+
+@pytest.mark.parametrize("source", ["007", "7"])
+def test_an_id_is_found_as_a_workbook_shows_it(source):
+    assert mebp.read_network(CASES / "padded-ids.xlsx", source=source).source == 6
 
 
 def series_in(**block):

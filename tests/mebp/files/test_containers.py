@@ -77,7 +77,7 @@ def test_a_sheet_is_read_like_its_csv(read, rows):
 
 def test_several_sheets_need_a_choice(read, refusal):
     book = workbook(North_field=ROWS, South=ROWS[:2])
-    assert "North field, South; choose with --sheet 'North field'" in refusal(book)
+    assert "--sheet 'North field'  (2 nodes;" in refusal(book)
     assert [read(book, sheet=sheet).nodes for sheet in ("north field", "2")] == [2, 1]
     assert "Did you mean 'South'?" in refusal(book, sheet="Suoth")
 
@@ -107,7 +107,7 @@ def test_matlab_positions(read, variables):
 
 def test_several_matlab_arrays_need_a_key(read, refusal):
     content = mat(xy=POINTS, costs=csc_array([[0, 2.0], [0, 0]]))
-    assert "xy, costs; choose with --key" in refusal(content)
+    assert "--key costs  (2 nodes;" in refusal(content)
     assert read(content, key="costs").matrix.tolist() == [[0, 2], [np.inf, 0]]
 
 

@@ -21,7 +21,6 @@ def table(points, header="x,y"):
 @pytest.mark.parametrize(
     "content",
     [
-        nested([*TOWN, CITIES[0]]),
         nested([{"type": "Point", "coordinates": p} for p in [*TOWN, CITIES[0]]], "geometry"),
         nested([p[::-1] for p in [*TOWN, CITIES[0]]], "latlng"),
         nested([{"lat": lat, "lng": lon} for lon, lat in [*TOWN, CITIES[0]]], "site"),
@@ -33,9 +32,11 @@ def test_degrees_that_the_file_shows_are_read_as_degrees(read, content):
     assert not network.warnings
 
 
-def test_fine_coordinates_over_a_wide_area_are_degrees_with_a_warning(read, warning):
-    assert read(nested(CITIES)).geographic
-    assert "--columns x=1,y=2 if they are lengths" in warning(nested(CITIES))
+@pytest.mark.parametrize("points", [TOWN, CITIES, [*TOWN, CITIES[0]]])
+def test_a_guess_of_degrees_always_warns(read, warning, points):
+    assert read(nested(points)).digest == read(table(points, "lon,lat")).digest
+    assert "--columns x=1,y=2" in warning(nested(points))
+    assert not warning(nested(points), columns="lon=1,lat=2")
 
 
 @pytest.mark.parametrize(
@@ -45,7 +46,21 @@ def test_fine_coordinates_over_a_wide_area_are_degrees_with_a_warning(read, warn
 def test_what_only_may_be_degrees_stays_a_plane_with_a_warning(read, warning, content):
     assert not read(content).geographic
     assert "--columns lon=1,lat=2" in warning(content)
-    assert not read(content, columns="x=1,y=2").warnings
+    assert warning(content, columns="x=1,y=2") == warning(content)
+
+
+@pytest.mark.parametrize("content", [table(TOWN), table(CITIES, "lon,lat"), table(TOWN, "")])
+def test_a_plane_that_is_asked_for_is_read_but_doubted(read, warning, content):
+    assert not read(content, columns="x=1,y=2").geographic
+    assert "may be degrees" in warning(content, columns="x=1,y=2")
+
+
+def test_a_unit_shows_that_a_plane_is_one(warning):
+    assert not warning(table(TOWN, "x (m),y (m)"))
+
+
+def test_a_room_is_a_plane_without_a_warning(warning):
+    assert not warning(table(np.random.default_rng(1).uniform(3, 9, (40, 2)).round(1)))
 
 
 @pytest.mark.parametrize(("low", "high"), [(0, 1), (0, 50), (0, 100), (-40, 40), (0, 1000)])
@@ -86,6 +101,7 @@ NODES = "0 40 25\n1 70 35\n2 95 65\n3 60 85\n"
         (NODES + "0 1 32\n1 3 9\n", "from,to,cost", "line 5 was read like the other rows"),
         ("5 100\n1 2\n3 4\n5 6\n7 8\n9 9\n", None, "may only count the rows"),
         ("x,y,kind\n1,2,a\n3,4,a\n4,6,Total\n", None, "line 4 was read like the other rows"),
+        (",a,b,Total\na,0,1,1\nb,2,0,2\nTotal,2,1,3\n", None, "look like a summary"),
         ("7 50\n" + NODES.replace(" ", "\t"), None, "line 1 was skipped as a title"),
     ],
 )

@@ -139,7 +139,7 @@ REFUSED = {
     "not float64 of shape (3,)": npy(np.ones(3)),
     "cut short": npy(np.ones((9, 2)))[:-8],
     "row 2: column 2 is 'nan'": npy([[1, 1], [2, 2], [3, np.nan]]),
-    "three columns of numbers": npy([[4, 7, 0.5], [7, 9, 0.25]]),
+    "2 rows of 3 columns have no header": npy([[4, 7, 0.5], [7, 9, 0.25]]),
     "Parquet file is damaged": b"PAR1 and no more",
     "workbook or zip archive is damaged": b"PK\x03\x04",
 }

@@ -90,7 +90,7 @@ def test_tables_that_start_like_these_formats_stay_tables(read, refusal):
     assert read("0.0 1.0\n0.0 2.0\n0.0 3.0\n").nodes == 3
     assert read("0.0 1.0 2.0\n1.0 0.0 3.0\n2.0 3.0 0.0\n").matrix[1, 2] == 3
     assert read("0.0 7.5 2.0\n0.0 3.0 4.0\n", columns="x,y,z").points.shape == (2, 3)
-    assert "from,to,cost" in refusal("0.0 1.0 5.5\n0.0 2.0 7.5\n")
+    assert "from=1,to=2,cost=3" in refusal("0.0 1.0 5.5\n0.0 2.0 7.5\n")
 
 
 REFUSED = {

@@ -45,7 +45,7 @@ def test_positions_and_costs_together_need_a_choice(read, refusal, lines):
     graph = linked(nx.Graph)
     graph.add_edge("b", "lone", weight=4)
     nx.set_node_attributes(graph, {node: {"x": i, "y": 7} for i, node in enumerate(graph)})
-    assert "--holds positions or --holds links" in refusal(text := "\n".join(lines(graph)))
+    assert "--holds links  (3 nodes" in refusal(text := "\n".join(lines(graph)))
     assert read(text, holds="positions").points[2].tolist() == [2, 7]
     assert read(text, holds="links").matrix[2, 1] == 4
 
@@ -88,7 +88,26 @@ def test_kml_numbers_namesakes_and_says_what_it_leaves_out(read):
     marks = MARK.format("mast", "7.45, 46.95") + MARK.format("mast", "6.14,46.2")
     network = read(f"<kml><Folder>{marks}<Placemark><LineString/></Placemark></Folder></kml>")
     assert network.digest == read("lon,lat\n7.45,46.95\n6.14,46.2\n").digest
-    assert network.warnings == ("left out 1 placemark with a line or area",)
+    assert network.warnings == ("left out 1 placemark with a line or area.",)
+
+
+@pytest.mark.parametrize(
+    ("modes", "heights"),
+    [
+        (("", ""), (0, 0)),
+        (("absolute", "absolute"), (10, 30)),
+        (("absolute", "clampToGround"), (0, 0)),
+        (("clampToGround", "relativeToGround"), (0, 30)),
+    ],
+)
+def test_kml_altitudes_count_under_a_mode_that_says_so(read, modes, heights):
+    point = "<Placemark><Point><altitudeMode>{}</altitudeMode><coordinates>7,46,{}</coordinates>"
+    marks = [
+        point.format(*each) + "</Point></Placemark>" for each in zip(modes, (10, 30), strict=True)
+    ]
+    text, rows = f"<kml>{''.join(marks)}</kml>", "lon,lat,z\n7,46,{}\n7,46,{}\n"
+    assert read(text).digest == read(rows.format(*heights)).digest
+    assert read(text, columns="id=none,z=altitude").digest == read(rows.format(10, 30)).digest
 
 
 def test_xml_in_the_encoding_that_it_declares(read):

@@ -1,6 +1,8 @@
 import numpy as np
 import pytest
 
+from mebp.files.options import advised
+
 TOWN = "47.3769,8.5417\n47.3902,8.5151\n47.3667,8.5500\n"
 
 
@@ -31,7 +33,7 @@ def test_columns_are_recognised(read, content, ids, second):
 
 def test_three_bare_columns_need_their_roles(read, refusal):
     content = "5 1 2\n9 3 4\n"
-    assert "--columns x,y,z or --columns id,x,y" in refusal(content)
+    assert advised(refusal(content))[:2] == [("columns", "x,y,z"), ("columns", "id,x,y")]
     assert read(content, columns="x,y,z").points.tolist() == [[5, 1, 2], [9, 3, 4]]
     assert read(content, columns="id,x,y").ids == ("5", "9")
 
@@ -58,7 +60,7 @@ def test_the_description_says_how_the_file_was_read(read):
         ("id,x,y\na,0,0\n,1,1\n", {}, "line 3: the node's id is blank"),
         ("x,y,z\n0,0,1\n1,1,\n", {}, "line 3: z is blank"),
         ("x,y,x_pos\n0,0,1\n", {}, "x, x_pos could each be x"),
-        ("x,y,lat,lon\n0,0,1,1\n", {}, "--columns x=1,y=2 or --columns lat=3,lon=4"),
+        ("x,y,lat,lon\n0,0,1,1\n", {}, "--columns lat=3,lon=4"),
         ("x,y,x_pos,y_pos\n0,0,1,1\n", {"columns": "x=3"}, "--columns x=3,y=2"),
         ("p,q\n1,2\n", {}, "found no x and y"),
         ("a 1 2 3\nb 1 2 high\n", {}, "--columns id=1,x=2,y=3,z=none"),
@@ -118,7 +120,7 @@ def test_a_row_of_units_gives_the_units(read):
 @pytest.mark.parametrize("spare", ["spare,,", "spare,NA,7", "spare"])
 def test_nodes_without_a_position_can_be_skipped(read, refusal, spare):
     content = f"id,x,y\na,0,0\n{spare}\nb,3,4\n"
-    assert "--unplaced skip to leave out 1 node" in refusal(content)
+    assert "no position for 1 node. You can give:\n  --unplaced skip" in refusal(content)
     network = read(content, unplaced="skip")
     assert network.digest == read("id,x,y\na,0,0\nb,3,4\n").digest
     assert "skipped 1 node with no position: spare" in network.description

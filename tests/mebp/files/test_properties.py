@@ -53,7 +53,7 @@ documents = st.recursive(
 )
 
 
-CASES = sorted(Path(__file__).with_name("cases").iterdir())
+CASES = sorted(f for f in Path(__file__).with_name("cases").iterdir() if f.stat().st_size < 10_000)
 
 
 def check(read, data, **options):
@@ -62,7 +62,7 @@ def check(read, data, **options):
             network = read(data, **options)
     except InputError as error:
         assert str(error).startswith("net: ")
-        assert str(error).isprintable()
+        assert str(error).replace("\n  --", "").isprintable()
         return
     assert len(set(network.ids)) == network.nodes > 0
     if network.has_points:

@@ -113,7 +113,7 @@ def test_a_huge_file_is_refused_unread(tmp_path):
 
 def test_too_many_linked_nodes_are_refused_before_the_matrix_is_made(refusal):
     links = "".join(f"a{i},b{i},1\n" for i in range(10_001))
-    assert "20,002 nodes are more than the limit" in refusal(links)
+    assert "more nodes than the limit of 20,000" in refusal(links)
 
 
 @pytest.mark.parametrize("content", [SITES, '[{"x": 1, "y": 2, "a": 3}, {"b": 4}]'])

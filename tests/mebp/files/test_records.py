@@ -45,7 +45,7 @@ def test_a_matrix_with_null_for_no_link(read):
 
 def test_several_lists_need_a_key(read, refusal):
     content = json.dumps({"nodes": RECORDS, "links": [{"source": "b", "target": "c", "weight": 2}]})
-    assert "nodes, links; choose with --key" in refusal(content)
+    assert "--key links  (2 nodes" in refusal(content)
     assert read(content, key="nodes").ids == ("007", "b")
     assert read(content, key="links").ids == ("b", "c")
     assert "Did you mean 'nodes'?" in refusal(content, key="node")
@@ -137,7 +137,7 @@ def test_a_multipoint_is_a_node_for_each_point(read):
 def test_projected_geojson_is_not_taken_for_degrees(read, refusal):
     crs = {"type": "name", "properties": {"name": "urn:ogc:def:crs:EPSG::2056"}}
     content = collection(feature([10, 20]), feature([30, 40]), crs=crs)
-    assert "EPSG::2056; give --columns x=1,y=2" in refusal(content)
+    assert "first:\n  --columns x=1,y=2" in refusal(content)
     assert read(content, columns="x=1,y=2").points.tolist() == [[10, 20], [30, 40]]
 
 
@@ -156,7 +156,7 @@ def test_projected_geojson_is_not_taken_for_degrees(read, refusal):
         ("nodes:\n  - {x: 1, y: 2\n  - {x: 3, y: 4}\n", "line 3: this is not valid YAML"),
         ("a: [1, 2]\na: [3, 4]\n", "'a' is repeated"),
         ("name: empty\n", "the YAML holds no list"),
-        (collection(feature([500_000, 5_400_000])), "give --columns x=1,y=2 if these are lengths"),
+        (collection(feature([500_000, 5_400_000])), "give:\n  --columns x=1,y=2"),
         ('{"name": "empty"}', "no list of records"),
         ('{"a":' * 40 + "1" + "}" * 40, "nested deeper"),
         pytest.param("[" * 100_000, "nested deeper", id="brackets"),

@@ -16,7 +16,7 @@ def test_encodings_and_line_ends_give_the_same_text(encoding, line_end):
 
 @pytest.mark.parametrize("data", ["Москва".encode("cp1251"), "é".encode() + " é".encode("cp1252")])
 def test_other_code_pages_and_mixtures_are_not_taken_for_windows_1252(data):
-    with pytest.raises(InputError, match=r"^f: .*--encoding"):
+    with pytest.raises(InputError, match=r"^f: .*save it as UTF-8"):
         decode(data, "f")
 
 
