@@ -7,6 +7,7 @@ if TYPE_CHECKING:
     from pipeline.errors import ClusterError as ClusterError
     from pipeline.operations.estimate import estimate as estimate
     from pipeline.operations.merge import merge as merge
+    from pipeline.operations.query import connect as connect
     from pipeline.operations.query import query as query
     from pipeline.operations.replay import replay as replay
     from pipeline.operations.report import report as report
@@ -17,4 +18,6 @@ else:
 
     _OPERATIONS = ("estimate", "merge", "query", "replay", "report", "run", "status")
     _homes = {name: f"operations.{name}" for name in _OPERATIONS}
-    export(__name__, ClusterError="errors", Slurm="cluster.slurm", **_homes)
+    export(
+        __name__, ClusterError="errors", Slurm="cluster.slurm", connect="operations.query", **_homes
+    )

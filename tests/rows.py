@@ -4,16 +4,17 @@ import duckdb
 import pandas as pd
 
 KEY = ["instance_id", "algorithm", "repeat"]
+VARYING = ["seconds", "total_seconds", "cpu_seconds", "peak_bytes", "run_id", "machine"]
 
 
 def rows_of(folder):
-    """Without time and memory, and in order. Both readers must see the same rows, each once."""
+    """In order, and without what varies. Both readers must see the same rows, each once."""
     rows = pd.read_parquet(folder / "results")
     with duckdb.connect() as db:
         keys = db.sql(f"SELECT {', '.join(KEY)} FROM '{folder}/results/*.parquet'").fetchall()
     assert sorted(keys) == sorted(set(rows[KEY].itertuples(index=False, name=None)))
     assert len(keys) == len(rows)
-    return rows.drop(columns=["seconds", "peak_bytes"]).sort_values(KEY, ignore_index=True)
+    return rows.drop(columns=VARYING).sort_values(KEY, ignore_index=True)
 
 
 def assert_same_rows(folder, other):

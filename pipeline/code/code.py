@@ -3,6 +3,7 @@
 import ast
 import hashlib
 import re
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -52,18 +53,30 @@ class Code:
         imported = {node.name for node in nodes if isinstance(node, ast.alias)}
         return imported | {node.attr for node in nodes if isinstance(node, ast.Attribute)}
 
-    def is_generator(self, function: str, module: str | None = None, depth: int = 0) -> bool:
-        """As far as the source shows, following imports."""
-        if (module := module or self.entry) not in self.modules or depth > 10:
-            return False
+    def is_generator(self, function: str) -> bool:
+        """As far as the source shows."""
+        definition = self._definition(function, self.entry)
+        return bool(definition and any(map(_yields, definition.body)))
+
+    def is_search(self, function: str, keywords: Collection[str]) -> bool | None:
+        """Does it take a starting tree? None if the source does not show."""
+        if not (definition := self._definition(function, self.entry)):
+            return None
+        names = [each.arg for each in (*definition.args.posonlyargs, *definition.args.args)]
+        return takes_start(names, len(definition.args.defaults), keywords)
+
+    def _definition(self, function: str, module: str, depth: int = 0) -> ast.FunctionDef | None:
+        """Imports are followed."""
+        if module not in self.modules or depth > 10:
+            return None
         for node in reversed(ast.parse(self.modules[module].source).body):
             if isinstance(node, ast.FunctionDef) and node.name == function:
-                return any(map(_yields, node.body))
+                return node
             for alias in node.names if isinstance(node, ast.ImportFrom) else []:
                 if (alias.asname or alias.name) == function:
                     home = imported_from(cast(ast.ImportFrom, node), module, self.modules[module])
-                    return self.is_generator(alias.name, home, depth + 1)
-        return False
+                    return self._definition(alias.name, home, depth + 1)
+        return None
 
     def require(self, function: str) -> None:
         """Refuse a name that the entry module plainly does not define."""
@@ -75,6 +88,12 @@ class Code:
         if not {function, "*", "__getattr__"} & {*functions, *others}:
             name = Path(module.path).name
             raise InputError(f"{name} has no function {function!r}.{suggest(function, functions)}")
+
+
+def takes_start(positional: list[str], defaults: int, keywords: Collection[str]) -> bool:
+    """Of a function with these parameters, the last of which have `defaults`."""
+    needed = set(positional[1 : len(positional) - defaults])
+    return bool((needed | ({"start"} & set(positional))) - {"rng", *keywords})
 
 
 def imported_from(node: ast.ImportFrom, name: str, module: Module) -> str:

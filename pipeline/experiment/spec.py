@@ -188,6 +188,8 @@ class Experiment(_Table):
     isolate: bool | None = None
     programs: dict[Annotated[str, AfterValidator(own_name)], Command] = Field({})
     include: dict[str, Axis[str]] = Field({})
+    report: dict[str, Any] | None = None
+    """Checked by those who know reports."""
     instances: Axis[Block]
 
 

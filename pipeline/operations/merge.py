@@ -11,11 +11,12 @@ from duckdb import DuckDBPyConnection
 
 from mebp.errors import InputError
 from mebp.tables.columns import COUNTERS
-from mebp.tables.schema import FAILURES, PLANNED, RESULTS, RUNS
+from mebp.tables.schema import FAILURES, RESULTS, SCHEMAS
 from mebp.wording import count
 from pipeline.signals import interruptible
 from pipeline.store.atomic import write_table
-from pipeline.store.database import ROW_KEY, connect, on_two_threads, relations_of
+from pipeline.store.attaching import attach
+from pipeline.store.database import ROW_KEY, connect, on_two_threads
 from pipeline.store.folder import DETAILS, Folder
 from pipeline.store.inputs import damaged_inputs
 from pipeline.store.inventory import Inventory
@@ -68,6 +69,15 @@ _RUNS = """
     QUALIFY 1 = row_number() OVER (PARTITION BY run_id ORDER BY finished NULLS LAST, "rows" DESC)
     ORDER BY started, run_id
 """
+_SMALL_TABLES = {
+    "algorithms": """
+        SELECT DISTINCT ON (algorithm) * FROM algorithms WHERE kind IS NOT NULL
+        ORDER BY algorithm, origin
+    """,
+    "machines": "SELECT DISTINCT ON (machine) * FROM machines ORDER BY machine",
+    "planned": _PLANNED,
+    "runs": _RUNS,
+}
 
 
 @dataclass(frozen=True)
@@ -106,10 +116,10 @@ def merge(folders: Iterable[str | os.PathLike[str]], out: str | os.PathLike[str]
             for path in [*source.networks.glob("[!.]*"), *source.plugins.glob("[!.]*")]:
                 if not (copy := target.path / path.relative_to(source.path)).exists():
                     target.keep(copy, path.read_bytes())
-        for path, sql, schema in ((target.plan, _PLANNED, PLANNED), (target.runs, _RUNS, RUNS)):
-            write_table(path, _fetch(db, sql, schema))
+        for table, sql in _SMALL_TABLES.items():
+            write_table(target.places[table], _fetch(db, sql, SCHEMAS[table]))
         [(offered,)] = db.sql("SELECT count(*) FROM results WHERE origin > 0").fetchall()
-        _append(db, _NEW_FAILURES, PartWriter(target.failures, FAILURES), FAILURES)
+        _append(db, _NEW_FAILURES, PartWriter(target.failures, "failure_log"), FAILURES)
         added = _append_results(db, target)
     return Merge(target.path, added, offered - added)
 
@@ -119,11 +129,10 @@ def _united(folders: list[Folder]) -> Iterator[DuckDBPyConnection]:
     """Each table as a view over all the folders, with a column for the folder's number."""
     with connect() as db, on_two_threads(db):
         for origin, folder in enumerate(folders):
-            for name, relation in relations_of(db, folder).items():
-                relation.project(f"*, {origin} AS origin").create_view(f"{name}_{origin}")
-        for name in folders[0].tables():
-            views = " UNION ALL ".join(f"FROM {name}_{origin}" for origin in range(len(folders)))
-            db.execute(f"CREATE VIEW {name} AS {views}")
+            attach(db, folder, f"folder_{origin}")
+        for name in folders[0].places:
+            views = (f"SELECT *, {n} AS origin FROM folder_{n}.{name}" for n in range(len(folders)))
+            db.execute(f"CREATE VIEW {name} AS {' UNION ALL '.join(views)}")
         yield db
 
 
@@ -146,7 +155,7 @@ def _refuse_conflicts(db: DuckDBPyConnection, folders: list[Folder]) -> None:
 
 
 def _append_results(db: DuckDBPyConnection, target: Folder) -> int:
-    writer, same_row = PartWriter(target.results, RESULTS, target.details), f"(origin, {ROW_KEY})"
+    writer, same_row = PartWriter(target.results, "results", target.details), f"(origin, {ROW_KEY})"
     db.execute(_NEW_RESULTS)
     pieces: list[tuple[int]] = []
     if db.sql("FROM detailed LIMIT 1").fetchall():
@@ -162,8 +171,10 @@ def _append_results(db: DuckDBPyConnection, target: Folder) -> int:
         piece = f"(FROM pieces WHERE piece = {number})"
         rows = _fetch(db, f"FROM {piece} ORDER BY {_ORDER}", RESULTS)
         details = {
-            place: _fetch(db, f"FROM {place.name} SEMI JOIN {piece} USING {same_row}", schema)
-            for place, schema in target.details.items()
+            place: _fetch(
+                db, f"FROM {place.name} SEMI JOIN {piece} USING {same_row}", SCHEMAS[place.name]
+            )
+            for place in target.details
         }
         writer.append(rows, details)
         added += len(rows)

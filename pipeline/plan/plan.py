@@ -28,6 +28,8 @@ class Plan:
 
     experiment: Experiment
     text: str
+    home: Path
+    """The folder that the experiment's paths are relative to."""
     algorithms: list[Chain]
     series: dict[str, Series] = field(default_factory=dict)
     counts: dict[str, int] = field(default_factory=dict)
@@ -94,7 +96,7 @@ def make_plan(wanted: ExperimentLike) -> Plan:
     with _located(f"{origin}, algorithms"):
         sources = Sources(home, experiment.programs, functions, experiment.include)
         names, grids = experiment.algorithms, experiment.parameters
-        plan = Plan(experiment, text, resolve(names, sources.step, grids, experiment.budget))
+        plan = Plan(experiment, text, home, resolve(names, sources.step, grids, experiment.budget))
         sources.require_used([step for each in plan.algorithms for step in each.steps])
         plan.setup.check()
     for number, block in enumerate(experiment.instances, start=1):

@@ -12,19 +12,16 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple, Self
 
-import pyarrow as pa
-
 from mebp.errors import InputError
-from mebp.tables.schema import FAILURES, METRICS, PLANNED, RESULTS, RUNS, TRACES, TREES
 from pipeline.store.atomic import UNFINISHED, write_bytes
 from pipeline.store.checksums import DamagedFile, json_with_checksum, verified_json
 from pipeline.store.parts import parts_of
 
-#: Raise this when older versions could misread a folder, and migrate the older formats.
-FORMAT = 2
+#: Raise this when older versions could misread a folder.
+FORMAT = 3
 _LOCK_SECONDS = 1.0  # `is_busy` holds the lock for a moment
 #: The tables that say more about some rows of `results`.
-DETAILS = {"traces": TRACES, "metrics": METRICS, "trees": TREES}
+DETAILS = ("traces", "metrics", "trees")
 
 
 class Manifest(NamedTuple):
@@ -37,9 +34,11 @@ class Folder:
         self.path = Path(path)
         self.results, self.failures = self.path / "results", self.path / "failures"
         self.plan, self.runs = self.path / "plan.parquet", self.path / "runs.parquet"
+        self.algorithms = self.path / "algorithms.parquet"
+        self.machines = self.path / "machines.parquet"
         self.networks, self.plugins = self.path / "networks", self.path / "plugins"
-        self.details = {self.path / name: schema for name, schema in DETAILS.items()}
-        self.report = self.path / "report"
+        self.details = [self.path / name for name in DETAILS]
+        self.report, self.settings = self.path / "report", self.path / "report.json"
         self.manifest, self._lock = self.path / "mebp.json", self.path / ".lock"
 
     @classmethod
@@ -75,17 +74,26 @@ class Folder:
     @property
     def stored(self) -> list[Path]:
         """The places that only a run or a merge may change."""
-        tables = [self.results, self.failures, *self.details, self.plan, self.runs]
-        return [*tables, self.networks, self.plugins, self.manifest]
+        return [*self.places.values(), self.networks, self.plugins, self.settings, self.manifest]
 
-    def tables(self) -> dict[str, tuple[list[Path], pa.Schema]]:
-        """Each stored table's files and schema. Results come first, as they are written last."""
+    @property
+    def places(self) -> dict[str, Path]:
+        """Each stored table's file or folder. Results come first, as they are written last."""
         return {
-            "results": (parts_of(self.results), RESULTS),
-            **{place.name: (parts_of(place), schema) for place, schema in self.details.items()},
-            "failure_log": (parts_of(self.failures), FAILURES),
-            "planned": ([self.plan] if self.plan.exists() else [], PLANNED),
-            "runs": ([self.runs] if self.runs.exists() else [], RUNS),
+            "results": self.results,
+            **dict(zip(DETAILS, self.details, strict=True)),
+            "failure_log": self.failures,
+            "planned": self.plan,
+            "runs": self.runs,
+            "algorithms": self.algorithms,
+            "machines": self.machines,
+        }
+
+    def tables(self) -> dict[str, list[Path]]:
+        """Each stored table's files."""
+        return {
+            table: [place] if place.is_file() else parts_of(place)
+            for table, place in self.places.items()
         }
 
     @property
@@ -156,7 +164,7 @@ class Folder:
         with suppress(OSError):
             for place in (self.networks, self.plugins, self.results, self.failures):
                 shutil.rmtree(place, ignore_errors=True)
-            for file in (self.plan, self.manifest, self._lock):
+            for file in (self.plan, self.algorithms, self.settings, self.manifest, self._lock):
                 file.unlink(missing_ok=True)
             for path in made:
                 path.rmdir()

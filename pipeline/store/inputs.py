@@ -87,4 +87,13 @@ def _planned(plan: Plan) -> pa.Table:
     names = pa.array([each.name for each in plan.algorithms]).take(algorithm)
     counts = pa.array([plan.counts[key] for key in plan.series]).take(series)
     repeats = pa.array(map(plan.repeats, plan.algorithms)).take(algorithm)
-    return pa.table([*rows.take(series).columns, names, counts, repeats], schema=PLANNED)
+    return pa.table(
+        [
+            *rows.take(series).columns,
+            names,
+            counts,
+            repeats,
+            pa.array([plan.experiment.timeout] * len(names), pa.float64()),
+        ],
+        schema=PLANNED,
+    )

@@ -8,7 +8,6 @@ from functools import cache
 from pathlib import Path
 
 from mebp.errors import InputError
-from mebp.tables.schema import RESULTS
 from pipeline.store.checksums import DamagedFile
 from pipeline.store.database import connect, on_two_threads
 from pipeline.store.folder import Folder
@@ -55,11 +54,11 @@ def take_inventory(folder: Folder, is_current: Callable[[str, str], bool]) -> In
     if folder.exists:
         with inventory.noting_damage():
             folder.read_manifest()
-    results, _ = tables.pop("results")
-    for paths, schema in tables.values():
+    results = tables.pop("results")
+    for table, paths in tables.items():
         for path in paths:
             with inventory.noting_damage():
-                verify_table(path, schema)
+                verify_table(path, table)
     # Rows that have lost their trees or traces are computed again.
     lost = {each.path.name for each in inventory.damaged if each.path.parent in folder.details}
     inventory.damaged += damaged_inputs(folder)
@@ -68,7 +67,7 @@ def take_inventory(folder: Folder, is_current: Callable[[str, str], bool]) -> In
     with connect() as db, on_two_threads(db):
         for path in (path for path in results if path.name not in lost):
             with inventory.noting_damage():
-                db.register("part", read_table(path, RESULTS))
+                db.register("part", read_table(path, "results"))
                 for series, algorithm, repeat, version, start, stop in db.sql(
                     _STRETCHES
                 ).fetchall():

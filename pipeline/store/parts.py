@@ -1,10 +1,11 @@
 """A table kept as a folder of Parquet files, of which only the last ever changes."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import pyarrow as pa
 
+from mebp.tables.schema import SCHEMAS
 from pipeline.store.atomic import write_table
 from pipeline.store.reading import read_table
 
@@ -25,17 +26,17 @@ class PartWriter:
     so that no row is ever without them.
     """
 
-    def __init__(
-        self, folder: Path, schema: pa.Schema, details: Mapping[Path, pa.Schema] | None = None
-    ) -> None:
-        self._folder, self._schemas = folder, {**(details or {}), folder: schema}
-        self._open = {place: schema.empty_table() for place, schema in self._schemas.items()}
+    def __init__(self, folder: Path, table: str, details: Sequence[Path] = ()) -> None:
+        self._folder, self._tables = (
+            folder,
+            {place: place.name for place in details} | {folder: table},
+        )
         self._number = max([1, *map(_number, parts_of(folder))])
+        self._open = {
+            place: read_table(place / self._name, table) for place, table in self._tables.items()
+        }
         if not parts_of(folder):
             write_table(folder / self._name, self._open[folder])  # so that readers find the columns
-        for place in self._open:
-            if (place / self._name).exists():
-                self._open[place] = read_table(place / self._name, self._schemas[place])
         self._close_if_full()
 
     def append(self, rows: pa.Table, details: Mapping[Path, pa.Table] | None = None) -> None:
@@ -53,7 +54,9 @@ class PartWriter:
     def _close_if_full(self) -> None:
         details = sum(table.nbytes for place, table in self._open.items() if place != self._folder)
         if len(self._open[self._folder]) >= PART_ROWS or details >= _PART_BYTES:
-            self._open = {place: schema.empty_table() for place, schema in self._schemas.items()}
+            self._open = {
+                place: SCHEMAS[name].empty_table() for place, name in self._tables.items()
+            }
             self._number += 1
 
     @property

@@ -1,51 +1,72 @@
-"""Reading one stored table, of any format, and trusting none of its bytes."""
+"""Reading one stored file, of any format, and trusting none of its bytes."""
 
 from pathlib import Path
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from mebp.problem.axes import LAYOUT_PARAMETERS, LAYOUTS
-from mebp.tables.schema import ADDED
+from mebp.tables.columns import TABLES
+from mebp.tables.schema import SCHEMAS
 from pipeline.store.checksums import DamagedFile, verified
 
-#: The columns that a file may lack, as it is older than they are, and what they then hold.
-_FILLED = ADDED | dict.fromkeys(LAYOUT_PARAMETERS)
+# A file with a checksum is ours, and what it lacks was declared after it was written. Any other
+# may have lost a column to another tool, so it must have those that its table always had.
+_AXES = "layout nodes alpha source clusters spread jitter aspect"
+_SERIES = f"series_id {_AXES} network network_id seed"
+_IDENTITY = f"instance_id {_SERIES} replicate algorithm algorithm_version"
+_FIRST_COLUMNS = {
+    "results": f"{_IDENTITY} total_power relative_power arc_exchanges node_checks rounds seconds"
+    " lower_bound proven",
+    "failure_log": f"{_IDENTITY} cause message run_id",
+    "traces": "instance_id algorithm repeat seconds total_power",
+    "metrics": "instance_id algorithm repeat name value",
+    "trees": "instance_id algorithm repeat parent",
+    "planned": f"{_SERIES} algorithm instances",
+    "runs": "run_id name started finished outcome rows failures client hosts workers versions"
+    " experiment",
+    "algorithms": "algorithm family kind start is_random parameters",
+    "machines": "machine host cpu cores",
+}
 
 
-def read_table(path: Path, schema: pa.Schema) -> pa.Table:
-    """The whole file, with today's columns. It may have been rewritten by other tools."""
+def read_stored(path: Path, table: str) -> pa.Table:
+    """The whole file, with those of the table's columns that it has."""
     data, checksum = verified(path)
     try:
         file = pq.ParquetFile(pa.BufferReader(data), page_checksum_verification=checksum is None)
-        table = file.read()
+        rows = file.read()
         if checksum is None:
-            table.validate(full=True)
-            if len(table) != file.metadata.num_rows:
+            rows.validate(full=True)
+            if len(rows) != file.metadata.num_rows:
                 raise ValueError("its footer miscounts its rows")
-        for field in schema:
-            if field.name not in table.column_names:
-                table = table.append_column(field, _filled(field, table))
-        return table.select(schema.names).cast(schema)
+        ours = pa.schema(field for field in SCHEMAS[table] if field.name in rows.column_names)
+        for name in _FIRST_COLUMNS[table].split():
+            if name not in ours.names:
+                raise ValueError(f"it has no column {name}")
+        return rows.select(ours.names).cast(ours)
     except (OSError, ValueError, KeyError, pa.ArrowException) as error:
         if isinstance(error, MemoryError):
             raise
         raise DamagedFile(path, error) from None
 
 
-def verify_table(path: Path, schema: pa.Schema) -> None:
+def read_table(path: Path, table: str) -> pa.Table:
+    """The whole file with today's columns, or no rows if there is none. Nothing is derived."""
+    schema = SCHEMAS[table]
+    rows = read_stored(path, table) if path.exists() else schema.empty_table()
+    for column, field in zip(TABLES[table], schema, strict=True):
+        if column.name not in rows.column_names:
+            older = pa.repeat(pa.scalar(column.before, field.type), len(rows))
+            rows = rows.append_column(field, older)
+    return rows.select(schema.names)
+
+
+def verify_table(path: Path, table: str) -> None:
     if verified(path)[1] is None:
-        read_table(path, schema)
+        read_stored(path, table)
 
 
-def is_as_written_today(path: Path, schema: pa.Schema) -> bool:
-    """With a checksum, which is verified, and with just these columns."""
+def trusted_columns(path: Path) -> tuple[str, ...] | None:
+    """The file's columns, if it has a checksum, which is verified."""
     data, checksum = verified(path)
-    return checksum is not None and pq.read_schema(pa.BufferReader(data)).names == schema.names
-
-
-def _filled(field: pa.Field, table: pa.Table) -> pa.Array:
-    layouts = [name for name, own in LAYOUTS.items() if LAYOUT_PARAMETERS.get(field.name) in own]
-    if field.name not in _FILLED or (layouts and {*layouts} & {*table["layout"].unique().tolist()}):
-        raise ValueError(f"it has no column {field.name}")
-    return pa.repeat(pa.scalar(_FILLED[field.name], field.type), len(table))
+    return None if checksum is None else tuple(pq.read_schema(pa.BufferReader(data)).names)

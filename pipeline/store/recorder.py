@@ -10,7 +10,7 @@ from time import monotonic
 
 import pyarrow as pa
 
-from mebp.tables.schema import FAILURES, RESULTS, RUNS
+from mebp.tables.schema import RUNS
 from pipeline.plan.plan import Plan
 from pipeline.plan.work import Finished, Outcome
 from pipeline.signals import deferred_signals
@@ -33,11 +33,11 @@ class Recorder:
         self.rows = self.failures = 0
         """Those that are stored."""
         self._folder, self._algorithms = folder, plan.algorithms
-        self._results = PartWriter(folder.results, RESULTS, folder.details)
-        self._failures = PartWriter(folder.failures, FAILURES)
+        self._results = PartWriter(folder.results, "results", folder.details)
+        self._failures = PartWriter(folder.failures, "failure_log")
         self._unsaved: list[Finished] = []
         self._saved, self._unsaved_rows = monotonic(), 0
-        self._earlier = read_table(folder.runs, RUNS).to_pylist() if folder.runs.exists() else []
+        self._earlier = read_table(folder.runs, "runs").to_pylist()
         for run in self._earlier:
             # We hold the lock, so that run is no more.
             run["outcome"] = "killed" if run["outcome"] == "running" else run["outcome"]

@@ -5,7 +5,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from mebp.tables.columns import MEASURES
-from mebp.tables.schema import FAILURES, RESULTS, SERIES
+from mebp.tables.schema import FAILURES, RESULTS, SCHEMAS, SERIES
 from pipeline.plan.steps import Chain
 from pipeline.plan.work import Batch, Finished, Trial
 from pipeline.store.atomic import as_parquet
@@ -20,7 +20,7 @@ def result_rows(finished: list[Finished], algorithms: list[Chain]) -> pa.Table:
     columns = _identities(batches, algorithms, *(pa.array(values[name]) for name in Trial._fields))
     for name in (column.name for column in MEASURES):
         columns[name] = pa.array(values[name], from_pandas=True).cast(RESULTS.field(name).type)
-    return pa.table(columns, schema=RESULTS)
+    return _complete(columns, RESULTS)
 
 
 def encode(finished: Finished, algorithms: list[Chain]) -> None:
@@ -40,7 +40,7 @@ def detail_rows(finished: list[Finished], algorithms: list[Chain]) -> dict[str, 
             rows["metrics"] += [(*key, *metric) for metric in metrics.items()]
             rows["trees"] += [] if parent is None else [(*key, parent)]
     return {
-        name: pa.table(list(map(list, zip(*own, strict=True))), schema=DETAILS[name])
+        name: pa.table(list(map(list, zip(*own, strict=True))), schema=SCHEMAS[name])
         for name, own in rows.items()
         if own
     }
@@ -58,7 +58,12 @@ def failure_rows(finished: list[Finished], algorithms: list[Chain], run_id: str)
     places = (range(len(batches)), replicates, numbers)
     columns = _identities(batches, algorithms, *map(pa.array, places))
     columns |= {"cause": causes, "message": messages, "run_id": [run_id] * len(failed)}
-    return pa.table(columns, schema=FAILURES)
+    return _complete(columns, FAILURES)
+
+
+def _complete(columns: dict[str, pa.Array], schema: pa.Schema) -> pa.Table:
+    rows = len(columns["instance_id"])
+    return pa.table({f.name: pa.nulls(rows, f.type) for f in schema} | columns, schema=schema)
 
 
 def _identities(

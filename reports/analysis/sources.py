@@ -2,18 +2,15 @@
 
 from duckdb import DuckDBPyConnection
 
+from mebp.tables.views import up_to_date
+
 
 def current(db: DuckDBPyConnection, table: str) -> str:
     """`table`, with the columns that it lacks if it is of an older format."""
     # Every table that has changed has gained one of these two.
     if {"repeat", "repeats"} & set(columns := db.sql(f"FROM {table}").columns):
         return table
-    from mebp.tables import schema  # loads Arrow, which the terminal's tables do without
-
-    added = [name for name in getattr(schema, table.upper()).names if name in schema.ADDED]
-    values = {name: "NULL" if schema.ADDED[name] is None else schema.ADDED[name] for name in added}
-    filled = [f"{value}::BIGINT AS {name}" for name, value in values.items() if name not in columns]
-    return f"(SELECT *, {', '.join(filled)} FROM {table})"
+    return f"({up_to_date(table, table, columns, derive=False)})"
 
 
 def algorithms_in(db: DuckDBPyConnection, table: str) -> set[str]:

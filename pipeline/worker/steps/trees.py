@@ -34,6 +34,7 @@ class Result:
     rounds: int | None = None
     relative_power: float | None = None
     metrics: Mapping[str, float] | None = None
+    total_seconds = cpu_seconds = transmitters = max_power = depth = None
 
     def follow(self, before: "Result") -> None:
         """Take in the steps before the last."""

@@ -74,12 +74,12 @@ def test_a_footer_of_format_1_is_never_believed_against_the_rows():
     """It has no checksum, so some flips pass. None of those may change an answer."""
     folder = Path(shutil.copytree(Path(__file__).with_name("format-1"), "old"))
     path = folder / "results/part-00001.parquet"
-    data, rows = path.read_bytes(), read_table(path, RESULTS)
+    data, rows = path.read_bytes(), read_table(path, "results")
     footer, named = len(data) - 8 - int.from_bytes(data[-8:-4], "little"), 0
     for at in range(footer, len(data), 7):
         path.write_bytes(flipped(data, at, at % 8))
         try:
-            assert read_table(path, RESULTS) == rows
+            assert read_table(path, "results") == rows
         except DamagedFile:
             named += 1
     assert named > 100

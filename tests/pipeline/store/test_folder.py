@@ -9,16 +9,15 @@ import pipeline
 from pipeline.store import parts
 from pipeline.store.folder import Folder
 from pipeline.store.reading import read_table
-from reports.schema import RESULTS
 from tests.rows import assert_same_rows, files_in, rows_of
 
 
 def split_in_parts(folder, monkeypatch):
-    rows = read_table(folder / "results/part-00001.parquet", RESULTS)
+    rows = read_table(folder / "results/part-00001.parquet", "results")
     shutil.rmtree(folder / "results")
     monkeypatch.setattr(parts, "PART_ROWS", 30)
     for start in range(0, len(rows), 10):
-        parts.PartWriter(folder / "results", RESULTS).append(rows.slice(start, 10))
+        parts.PartWriter(folder / "results", "results").append(rows.slice(start, 10))
     return parts.parts_of(folder / "results")
 
 
@@ -82,7 +81,7 @@ def test_a_half_written_file_is_ignored_and_then_removed(run, small, small_exper
 
 def test_a_newer_format_is_refused_by_every_command(small, refused):
     manifest = small / "mebp.json"
-    manifest.write_text(json.dumps({"format": 3}))
+    manifest.write_text(json.dumps({"format": 4}))
     before = files_in(small)
     for command in (
         ["run", "paper", "--out", small],
@@ -92,7 +91,7 @@ def test_a_newer_format_is_refused_by_every_command(small, refused):
         ["show", small, "any"],
         ["merge", small, "--out", "all"],
     ):
-        assert "format version 3, which is newer" in refused(*command)
+        assert "format version 4, which is newer" in refused(*command)
     assert files_in(small) == before
 
 

@@ -10,7 +10,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import pipeline
-from pipeline.store import repairing
+from pipeline.store import migration
 from tests.rows import files_in
 
 FORMAT_1 = Path(__file__).with_name("format-1")
@@ -50,7 +50,7 @@ def test_reading_changes_nothing(old, mebp):
 
 @pytest.mark.parametrize("writes", range(5))
 def test_a_migration_may_be_killed_at_any_write(old, run, monkeypatch, writes):
-    write, left = repairing.write_table, iter(range(writes))
+    write, left = migration.write_table, iter(range(writes))
 
     def write_or_die(*arguments):
         if next(left, None) is None:
@@ -58,9 +58,9 @@ def test_a_migration_may_be_killed_at_any_write(old, run, monkeypatch, writes):
         write(*arguments)
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(repairing, "write_table", write_or_die)
+        patch.setattr(migration, "write_table", write_or_die)
         run(STORED, old)
-    assert json.loads((old / "mebp.json").read_text())["format"] == 2
+    assert json.loads((old / "mebp.json").read_text())["format"] == 3
     assert_plain_readers_are_right(old)
     assert (pipeline.status(old).done, pipeline.status(old).failed) == (27, 1)
     assert run(STORED, old).computed == 0
