@@ -3,14 +3,16 @@
 import hashlib
 import json
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
 from mebp.arrays import Floats
 from mebp.errors import InputError, suggest
+from mebp.problem.radio import Radio
 from mebp.wording import count
 
 if TYPE_CHECKING:
@@ -73,31 +75,43 @@ class Network:
         digest.update(self._numbers())
         return digest.hexdigest()
 
-    def index_of(self, source: str | None) -> int:
+    def index_of(self, id_: str | None, role: str = "source") -> int:
         """The row of the node with this id; for `None`, the file's own source or first node."""
-        if source is None:
+        if id_ is None:
             return self.ids.index(self.source) if self.source else 0
-        wanted = str(source).strip()
-        for id_ in (wanted, re.sub(r"\A0+(?=\d+\Z)", "", wanted)):  # a workbook may show 7 as 007
-            if id_ in self.ids:
-                return self.ids.index(id_)
-        alike = [row for row, id_ in enumerate(self.ids) if id_.casefold() == wanted.casefold()]
+        wanted = str(id_).strip()
+        for written in (wanted, re.sub(r"\A0+(?=\d+\Z)", "", wanted)):  # Excel may show 7 as 007
+            if written in self.ids:
+                return self.ids.index(written)
+        alike = [row for row, each in enumerate(self.ids) if each.casefold() == wanted.casefold()]
         if len(alike) == 1:
             return alike[0]
         hint = suggest(wanted, self.ids[:_SUGGESTED_FROM])
-        raise InputError(f"The source {wanted!r} is not one of the network's ids.{hint}")
+        raise InputError(f"The {role} {wanted!r} is not one of the network's ids.{hint}")
 
-    def instance(self, alpha: float = 2.0, source: str | None = None) -> "Instance":
-        """The problem of broadcasting from `source`. A cost matrix has no use for `alpha`."""
+    def instance(
+        self,
+        alpha: float = 2.0,
+        source: str | None = None,
+        destinations: Iterable[str] | None = None,
+        **radio: Any,
+    ) -> "Instance":
+        """The problem of reaching `destinations` from `source`, as in `read_network`."""
         from mebp.problem.instance import Instance  # brings in numba, which reading does not need
 
-        row = self.index_of(source)
-        if self.has_points:
-            return Instance.from_points(
-                self._values, alpha, row, ids=self.ids, geographic=self.geographic
-            )
-        costs = _raised(self._values, alpha) if self.lengths else self._values
-        return Instance.from_costs(costs, row, ids=self.ids)
+        row, group = self.index_of(source), None
+        if destinations is not None:
+            if isinstance(destinations, str) or not isinstance(destinations, Iterable):
+                raise InputError(f"The destinations are a list of ids, not {destinations!r}.")
+            rows = {id_: row for row, id_ in enumerate(self.ids)}  # a search for each would be slow
+            ids = map(str, destinations)
+            group = np.unique([rows.get(id_) or self.index_of(id_, "destination") for id_ in ids])
+        matrix = (
+            _raised(self._values, alpha) if self.lengths and not self.has_points else self.matrix
+        )
+        return Instance(
+            self.points, matrix, alpha, row, self.ids, self.geographic, group, Radio(**radio)
+        )
 
     def to_bytes(self) -> bytes:
         """The stored form: a version line, a line of JSON, then little-endian doubles by row."""

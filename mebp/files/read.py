@@ -3,7 +3,7 @@
 import os
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import fields, replace
 from functools import partial
 from pathlib import Path
@@ -30,20 +30,45 @@ _DEFAULTS = ReadOptions()
 
 
 def read_network(
-    path: str | os.PathLike[str], *, alpha: float = 2.0, source: str | None = None, **options: Any
+    path: str | os.PathLike[str],
+    *,
+    alpha: float = 2.0,
+    source: str | None = None,
+    destinations: Iterable[str] | None = None,
+    max_range: float | None = None,
+    fixed_cost: float | None = None,
+    levels: int | None = None,
+    **options: Any,
 ) -> "Instance":
-    """Read positions, a cost matrix or a list of links, and return the broadcast problem.
+    """Read a file of positions, a cost matrix or a list of links.
 
-    `source` is a node's id in the file, by default the one that it names, or else the first.
-    The other keywords, such as
-    ``columns="id,x,y"``, are those of `ReadOptions`. A file that is faulty or can be read in
-    two ways raises `InputError`, which names the place and the option that settles it.
-    One that was read, but perhaps not as it was meant, gives an `InputWarning`.
+    Parameters
+    ----------
+    path
+        The file. Its format is told from its content.
+    alpha, max_range, fixed_cost, levels
+        How a link's cost follows from its length, as in `Instance.from_points`.
+    source
+        A node's id in the file. By default it is the one that the file names, or else the first.
+    destinations
+        The ids of the nodes that must be reached. By default, all.
+    **options
+        What settles an ambiguous file, such as ``columns="id,x,y"``. The manual lists them.
+
+    Returns
+    -------
+    Instance
+        Its `ids` are the file's. A faulty or ambiguous file raises `mebp.errors.InputError`, which
+        names the place and any options that help. A doubtful one gives an `InputWarning`.
+
+    >>> read_network("examples/orchard.csv", alpha=3, source="007").nodes
+    30
     """
     known = [field.name for field in fields(ReadOptions)]
     for name in options.keys() - known:
         raise InputError(f"Unknown option {name!r}.{suggest(name, known)}")
-    return load_network(path, ReadOptions(**options)).instance(alpha, source)
+    radio = {"max_range": max_range, "fixed_cost": fixed_cost, "levels": levels}
+    return load_network(path, ReadOptions(**options)).instance(alpha, source, destinations, **radio)
 
 
 def load_network(path: str | os.PathLike[str], options: ReadOptions = _DEFAULTS) -> Network:

@@ -50,6 +50,27 @@ def test_an_unreachable_node_is_named(read):
         read("from,to,cost\na,b,1\nc,d,1\n").instance()
 
 
+def test_destinations_are_named_by_id_and_only_they_must_be_reached(tmp_path):
+    (path := tmp_path / "links.csv").write_text("from,to,cost\nhub,a,1\na,barn,2\nc,d,1\nhub,7,9\n")
+    instance = mebp.read_network(path, destinations=["Barn"])
+    assert (instance.destinations.tolist(), mebp.bip(instance).total_power) == ([2], 3)
+    assert mebp.read_network(path, destinations=[7]).destinations.tolist() == [5]
+    for wrong, message in [
+        ({"destinations": ["barm"]}, "destination 'barm' is not .* Did you mean 'barn'"),
+        ({"destinations": ["a", "d"]}, "'d' cannot be reached"),
+        ({"destinations": "barn"}, "a list of ids"),
+        ({"destinations": ["a"], "max_range": 5}, "takes no radio"),
+    ]:
+        with pytest.raises(InputError, match=message):
+            mebp.read_network(path, **wrong)
+
+
+def test_positions_take_a_radio(tmp_path):
+    (path := tmp_path / "sites.csv").write_text(SITES + "far,90,0\n")
+    instance = mebp.read_network(path, destinations=["007"], max_range=12, levels=2, fixed_cost=1)
+    assert instance.costs_from(0).tolist() == [0, 6**2 + 1, float("inf")]
+
+
 def test_the_source_is_found_by_id(read):
     network = read(SITES)
     assert [network.index_of(source) for source in (None, "007", " gate")] == [0, 1, 0]
