@@ -17,9 +17,13 @@ def cpu_seconds(task: Callable[[], object]) -> float:
     return time.process_time() - began
 
 
-def best_times(*tasks: Callable[[], object], repeats: int = 5) -> list[float]:
+def best_times(
+    *tasks: Callable[[], object],
+    repeats: int = 5,
+    clock: Callable[[Callable[[], object]], float] = seconds_of,
+) -> list[float]:
     """Each task's least time. They take turns, so that noise falls on all alike."""
     best = [inf] * len(tasks)
     for _ in range(repeats):
-        best = [min(so_far, seconds_of(task)) for so_far, task in zip(best, tasks, strict=True)]
+        best = [min(so_far, clock(task)) for so_far, task in zip(best, tasks, strict=True)]
     return best

@@ -166,3 +166,41 @@ def less(cost, start):
         if not lowers(cost, parent, best := min(moves)[3]):
             return parent
         parent = best
+
+
+def pruned(parent, destinations):
+    kept = {u for w in destinations for u in path_to_root(parent, w)}
+    return [u if w in kept else -1 for w, u in enumerate(parent)]
+
+
+def among(cost, nodes):
+    return [[cost[u][w] for w in nodes] for u in nodes]
+
+
+def paths_first(cost, source, destinations, kind):
+    """A fresh run of Dijkstra's algorithm from the whole tree, for each path."""
+    n, parent = len(cost), {source: -1}
+    while missing := set(destinations) - set(parent):
+        power = powers(cost, [parent.get(w, -1) for w in range(n)])
+        credit = power if kind == "mipf" else [0.0] * n
+        distance, before = dict.fromkeys(parent, 0.0), {}
+        while not missing & set(distance):
+            price, _, w, u = min(
+                (distance[u] + max(link - credit[u], 0), 0 if link < credit[u] else link, w, u)
+                for u in distance
+                for w, link in enumerate(cost[u])
+                if w not in distance
+            )
+            distance[w], before[w] = price, u
+        while w not in parent:
+            parent[w], w = before[w], before[w]
+    return [parent.get(w, -1) for w in range(n)]
+
+
+def radio_cost(length, alpha, max_range=math.inf, fixed_cost=0, levels=None):
+    if length > max_range:
+        return math.inf
+    if levels:
+        step = max_range / levels
+        length = step * max(1, math.ceil(length / step - 1e-9))
+    return length**alpha + fixed_cost

@@ -11,6 +11,16 @@ def mst(instance: Instance) -> Solution:
     With asymmetric costs this is Prim's rule on outgoing links: always add the cheapest link that
     leaves the tree. That is a valid tree, though not always the cheapest arborescence.
 
+    Parameters
+    ----------
+    instance
+        The network, with its source and destinations.
+
+    Returns
+    -------
+    Solution
+        The tree.
+
     >>> mst(Instance.from_costs([[0, 1, 3], [1, 0, 2], [3, 2, 0]])).parent.tolist()
     [-1, 0, 1]
     """
@@ -19,6 +29,16 @@ def mst(instance: Instance) -> Solution:
 
 def spt(instance: Instance) -> Solution:
     """The tree of least-cost paths from the source.
+
+    Parameters
+    ----------
+    instance
+        The network, with its source and destinations.
+
+    Returns
+    -------
+    Solution
+        The tree.
 
     >>> spt(Instance.from_costs([[0, 2, 3], [2, 0, 2], [3, 2, 0]])).parent.tolist()
     [-1, 0, 0]

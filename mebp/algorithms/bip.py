@@ -10,6 +10,16 @@ def bip(instance: Instance) -> Solution:
 
     Ties go to the lower cost, then the lower new node, then the lower parent.
 
+    Parameters
+    ----------
+    instance
+        The network, with its source and destinations.
+
+    Returns
+    -------
+    Solution
+        The tree.
+
     >>> bip(Instance.from_points([[0, 0], [1, 0], [3, 0]])).parent.tolist()
     [-1, 0, 1]
     """

@@ -65,8 +65,8 @@ class BuiltIn:
         """As `mebp` offers it: behind the checks that follow from this declaration."""
         from mebp.problem.instance import Instance
 
-        code = inspect.unwrap(self.unchecked).__code__
-        positional = code.co_varnames[1 : code.co_argcount]
+        signature = inspect.signature(self.unchecked)
+        positional = list(signature.parameters)[1:]
 
         @wraps(self.unchecked)
         def checked(instance: Instance, *arguments: Any, **keywords: Any) -> Any:
@@ -84,6 +84,9 @@ class BuiltIn:
                 raise _first_cause(error) from None
 
         checked.__module__ = "mebp"  # where pickle finds it
+        # `help` would spell out each annotation, and NumPy's for an array fills a screen.
+        bare = [each.replace(annotation=each.empty) for each in signature.parameters.values()]
+        vars(checked)["__signature__"] = inspect.Signature(bare)
         return checked
 
 

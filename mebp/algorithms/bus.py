@@ -22,7 +22,17 @@ from mebp.structures.reach import Reach
 def bus(instance: Instance, start: Start) -> Solution:
     """Lower each node's power as far as it goes, from the leaves up, in one pass.
 
-    `start` is a Solution or a parent array, and is left as it is. No node's power rises.
+    Parameters
+    ----------
+    instance
+        The network, with its source and destinations.
+    start
+        The tree to improve, as a Solution or an array of parents. It is left as it is.
+
+    Returns
+    -------
+    Solution
+        A tree in which no node's power is higher than in `start`.
 
     >>> bus(Instance.from_points([[0, 0], [2, 0], [3, 0], [-3, 0]]), [-1, 0, 1, 0]).parent.tolist()
     [-1, 0, 0, 0]

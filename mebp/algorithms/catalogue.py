@@ -16,6 +16,8 @@ if TYPE_CHECKING:  # for type checkers alone, which cannot follow a declaration
     from mebp.algorithms.exact.optimal import optimal as optimal
     from mebp.algorithms.ilo import ilo as ilo
     from mebp.algorithms.less import less as less
+    from mebp.algorithms.paths import mipf as mipf
+    from mebp.algorithms.paths import spf as spf
     from mebp.algorithms.shrink import shrink as shrink
     from mebp.algorithms.sweep import sweep as sweep
     from mebp.algorithms.sweep_critical import sweep_critical as sweep_critical
@@ -30,6 +32,8 @@ _DECLARED = [
     BuiltIn("baselines:mst", version=1),
     BuiltIn("baselines:spt", version=1),
     BuiltIn("ewma:ewma", version=1, max_nodes=10_000),
+    BuiltIn("paths:spf", version=1, chooses_relays=True),
+    BuiltIn("paths:mipf", version=1, chooses_relays=True),
     BuiltIn("sweep:sweep", version=1, is_search=True, only_lowers=True),
     BuiltIn("sweep_critical:sweep_critical", version=1, is_search=True, only_lowers=True),
     BuiltIn("bus:bus", version=1, is_search=True, only_lowers=True),

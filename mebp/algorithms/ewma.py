@@ -38,6 +38,16 @@ class Offers(NamedTuple):
 def ewma(instance: Instance) -> Solution:
     """Follow the minimum spanning tree, but raise a power where that saves more than it costs.
 
+    Parameters
+    ----------
+    instance
+        The network, with its source and destinations.
+
+    Returns
+    -------
+    Solution
+        The tree.
+
     >>> ewma(Instance.from_points([[0, 0], [2, 0], [3, 1], [-4, 0]])).parent.tolist()
     [-1, 0, 0, 0]
     """

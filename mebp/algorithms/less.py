@@ -27,6 +27,18 @@ WORK_A_CALL = 500_000  # links priced; Python sees Ctrl-C and the clock only bet
 def less(instance: Instance, start: Start) -> Solution:
     """Raise the power that lets the others save most, for as long as any such move pays.
 
+    Parameters
+    ----------
+    instance
+        The network, with its source and destinations.
+    start
+        The tree to improve, as a Solution or an array of parents. It is left as it is.
+
+    Returns
+    -------
+    Solution
+        A tree that is no worse than `start`.
+
     >>> network = Instance.from_points([[0, 0], [2, 0], [3, 1], [-3, 0]])
     >>> less(network, [-1, 0, 1, 0]).parent.tolist()
     [-1, 0, 0, 0]

@@ -19,6 +19,20 @@ def shrink(instance: Instance, start: Start, r: int = 1) -> Solution:
 
     Their new parents may raise their powers. Rounds repeat until one changes nothing.
 
+    Parameters
+    ----------
+    instance
+        The network, with its source and destinations.
+    start
+        The tree to improve, as a Solution or an array of parents. It is left as it is.
+    r
+        The most children that a node hands over in one move.
+
+    Returns
+    -------
+    Solution
+        A tree that is no worse than `start`.
+
     >>> shrink(Instance.from_points([[0, 0], [2, 0], [3, 0]]), [-1, 0, 0]).parent.tolist()
     [-1, 0, 1]
     """

@@ -16,8 +16,19 @@ from mebp.structures.worklist import add, take_next
 def sweep(instance: Instance, start: Start) -> Solution:
     """Let each node in turn adopt all that it reaches, if that lowers the total power.
 
-    Rounds repeat until one changes nothing. `start` is a Solution or a parent array, and is left
-    as it is. No node's power rises.
+    Rounds repeat until one changes nothing.
+
+    Parameters
+    ----------
+    instance
+        The network, with its source and destinations.
+    start
+        The tree to improve, as a Solution or an array of parents. It is left as it is.
+
+    Returns
+    -------
+    Solution
+        A tree in which no node's power is higher than in `start`.
 
     >>> sweep(Instance.from_points([[0, 0], [2, 0], [3, 0], [-3, 0]]), [-1, 0, 1, 0]).total_power
     9.0

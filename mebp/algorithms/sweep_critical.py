@@ -18,6 +18,18 @@ from mebp.structures.worklist import add, take_next
 def sweep_critical(instance: Instance, start: Start) -> Solution:
     """As `sweep`, but a visit moves only the lowest-numbered critical child that saves power.
 
+    Parameters
+    ----------
+    instance
+        The network, with its source and destinations.
+    start
+        The tree to improve, as a Solution or an array of parents. It is left as it is.
+
+    Returns
+    -------
+    Solution
+        A tree in which no node's power is higher than in `start`.
+
     >>> line = Instance.from_points([[0, 0], [1, 0], [2, 0], [3, 0], [-3, 0]])
     >>> sweep_critical(line, [-1, 0, 1, 2, 0]).rounds
     3

@@ -17,7 +17,7 @@ def warm_up(names: Iterable[str] = BUILT_INS, nodes: int = MAX_NODES) -> None:
     points = [[0, 0], [1, 0], [2, 0]]
     Instance.from_points(points, max_range=1, levels=1)
     for instance in (
-        Instance.from_points(points, max_range=1, destinations=[1]),
+        Instance.from_points(points, max_range=2, destinations=[1]),
         Instance.from_costs([[0, 1], [1, 0]]),
     ):
         start = BUILT_INS["bip"].unchecked(instance)

@@ -79,3 +79,19 @@ def test_a_solution_becomes_its_tree():
     assert set(tree.edges.data("weight")) == {("c", "b", 3), ("b", "a", 2)}
     assert dict(tree.nodes.data("power")) == {"a": 0, "b": 2, "c": 3}
     assert tree.graph == {"source": "c", "total_power": 5}
+
+
+def test_a_group_and_a_radio_survive_the_round_trip():
+    radio = {"max_range": 2.0, "fixed_cost": 1.0, "levels": 4}
+    points = [[0, 0], [1.2, 0], [3, 0], [9, 0]]
+    instance = mebp.Instance.from_points(points, ids="abcd", destinations=[2], **radio)
+    graph = mebp.to_networkx(instance)
+    assert [node for node, wanted in graph.nodes.data("destination") if wanted] == ["c"]
+    for copy in (mebp.from_networkx(graph), mebp.from_networkx(graph, weight="weight")):
+        assert copy.destinations.tolist() == [2]
+        assert copy.costs_from(1).tolist() == [3.25, 0, 5, np.inf]
+    assert list(mebp.to_networkx(instance, mebp.bip(instance)).edges) == [("a", "b"), ("b", "c")]
+    with pytest.raises(ValueError, match="max_range needs positions"):
+        mebp.from_networkx(graph, weight="weight", max_range=3)
+    with pytest.raises(ValueError, match="destination 'e' is not in the graph"):
+        mebp.from_networkx(graph, destinations=["e"])
