@@ -13,6 +13,7 @@ from pathlib import Path
 
 BENCHMARKS = (
     "kernels",
+    "multicast",
     "heuristics",
     "optimum",
     "reading",
