@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from multiprocessing import Pipe
 from multiprocessing.connection import Client
+from multiprocessing.process import ORIGINAL_DIR  # type: ignore[attr-defined]
 from pathlib import Path
 from typing import Any, Self
 
@@ -20,7 +21,10 @@ from pipeline.errors import SandboxLost
 from pipeline.plan.work import Outcome, Setup, Task
 
 _FORK_SERVER = "MEBP_SANDBOX_FORK_SERVER"
-_THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
+_THREADS = [
+    *(f"{library}_NUM_THREADS" for library in ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMBA")),
+    "VECLIB_MAXIMUM_THREADS",  # Apple's Accelerate
+]
 _CLOSING_SECONDS = 8.0
 
 
@@ -108,13 +112,17 @@ def fork_server() -> Iterator[None]:
 
 
 def _start(module: str, descriptor: int, threads: int = 1) -> subprocess.Popen[bytes]:
-    path = [str(Path(__file__).parents[3]), *filter(None, [os.environ.get("PYTHONPATH")])]
+    # In `sys.path`, '' stands for the working folder, which may have changed since the imports.
+    path = [str(Path(ORIGINAL_DIR or "", folder)) for folder in sys.path]
+    script = Path(__file__).with_name("start.py")
     # A nanny sets MALLOC_TRIM_THRESHOLD_, under which each instance pays for fresh pages.
     inherited = {k: v for k, v in os.environ.items() if k != "MALLOC_TRIM_THRESHOLD_"}
     # The order of sets is the same everywhere, and as it is under a nanny.
-    ours = {"PYTHONPATH": os.pathsep.join(path), "PYTHONHASHSEED": "6640"}
+    ours = {"PYTHONHASHSEED": "6640"}
+    if sys.flags.utf8_mode or sys.getfilesystemencoding() == "ascii":
+        ours["PYTHONUTF8"] = "1"
     return subprocess.Popen(
-        [sys.executable, "-Pum", f"pipeline.worker.sandbox.{module}", str(descriptor)],
+        [sys.executable, "-Pu", script, f"{__package__}.{module}", str(descriptor), *path],
         pass_fds=[descriptor],
         stdin=subprocess.PIPE if module == "fork_server" else subprocess.DEVNULL,
         stdout=2,  # a user's prints must not get among the results
