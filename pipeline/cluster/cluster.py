@@ -10,10 +10,10 @@ from distributed import Client
 class Connection(NamedTuple):
     client: Client
     description: str
-    is_ours: bool = False
-    """Then all its workers are alike, and none will do if one does not."""
-    tend: Callable[[bool], bool] = lambda has_workers: False
-    """Called often, to look after the cluster. It says whether workers are on their way."""
+    local_workers: int = 0
+    """How many we have started on this machine. They are alike: if one is unusable, all are."""
+    expects_workers: Callable[[bool], bool] = lambda has_workers: False
+    """Whether workers are on their way. It is called often, and raises if none ever will come."""
 
 
 class Cluster(Protocol):

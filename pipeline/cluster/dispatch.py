@@ -2,7 +2,7 @@
 
 import pickle
 from collections.abc import Iterator, Mapping
-from concurrent.futures import Future
+from concurrent.futures import CancelledError, Future
 from queue import Empty, SimpleQueue
 from typing import Any, NamedTuple
 from uuid import uuid4
@@ -14,7 +14,7 @@ from mebp.files.network import Network
 from pipeline.cluster.workers import Workers
 from pipeline.plan.backlog import Backlog, task_seconds
 from pipeline.plan.work import Batch, Failure, Finished, Outcome, Task, Trial
-from pipeline.worker.tasks import MachineFault, work
+from pipeline.worker.tasks import InputsLost, MachineFault, work
 
 _TICK_SECONDS = 0.25
 #: An adaptive cluster asks for a worker for each five seconds of work that it sees.
@@ -35,7 +35,6 @@ class _Submitted(NamedTuple):
 class Dispatcher:
     def __init__(self, workers: Workers, backlog: Backlog, networks: Mapping[str, Network]) -> None:
         self._workers, self._backlog, self._networks = workers, backlog, networks
-        self._published: dict[str, Future[Any]] = {}
         self._submitted: dict[str, _Submitted] = {}
         self._seconds_submitted = 0.0
         self._done: SimpleQueue[str] = SimpleQueue()
@@ -71,15 +70,12 @@ class Dispatcher:
                 self._submit([], None)  # an adaptive cluster starts no worker without a task
 
     def _submit(self, batches: list[Batch], on: set[str] | None, is_alone: bool = False) -> None:
-        link, identity, slots = self._workers.link, self._workers.identity, self._workers.slots
+        workers, slots = self._workers, self._workers.slots
         needed = set(filter(None, (batch.series.network_id for batch in batches)))
-        for digest in needed - self._published.keys():
-            data = self._networks[digest].to_bytes()
-            self._published[digest] = link.publish([*identity.place, digest], data)
+        inputs = [workers.publish(digest, self._networks[digest].to_bytes) for digest in needed]
         key, task = f"mebp-{uuid4().hex}", Task(batches, seconds=2 * task_seconds(slots))
-        call = work, identity, task, slots >= _MANY_SLOTS
-        inputs = [self._workers.ready, *(self._published[digest] for digest in needed)]
-        future = link.submit(key, call, on, after=inputs)
+        call = work, workers.identity, task, slots >= _MANY_SLOTS
+        future = workers.client.submit(key, call, on, after=[workers.publish_setup(), *inputs])
         seconds = self._backlog.seconds_of(batches)
         self._submitted[key] = _Submitted(future, batches, seconds, on, is_alone)
         self._seconds_submitted += seconds
@@ -108,13 +104,16 @@ class Dispatcher:
         except KilledWorker as error:
             why = f"The last was {error.last_worker.address}."
             yield from self._lose(task, why, losses=error.allowed_failures + 1)
+        except (InputsLost, CancelledError):  # `client.restart()` brings both
+            self._workers.forget_published()
+            self._backlog.put_back(task.batches, is_suspect=task.is_alone)
         except MachineFault as fault:
-            self._workers.rest(*fault.args)
+            self._workers.suspend(*fault.args)
             self._backlog.put_back(task.batches, is_suspect=task.is_alone)
         except Exception as error:
             is_unfit = isinstance(error, ImportError | AttributeError | InputError)
             if is_unfit or task.is_alone:
-                self._workers.doubt()
+                self._workers.check_again()
             if is_unfit and task.workers is None:
                 self._backlog.put_back(task.batches)
             else:

@@ -10,7 +10,8 @@ from threading import Event
 from time import monotonic, sleep
 
 from mebp.errors import InputError
-from pipeline.cluster.slurm_queue import Job, Queue
+from mebp.wording import listing
+from pipeline.cluster.slurm_queue import JobState, Queue, SlurmJob
 from pipeline.errors import ClusterError
 from pipeline.signals import deferred_signals
 
@@ -27,7 +28,7 @@ _log = logging.getLogger(__name__)
 class _Place:
     """For one job at a time."""
 
-    job: Job | None = None
+    job: SlurmJob | None = None
     attempts: int = 0
     idle_since: float = 0.0
 
@@ -41,8 +42,9 @@ class Jobs:
         """`connected` gives the ids of the jobs that have a worker on the scheduler."""
         self._queue, self._connected, self._logs = queue, connected, logs
         self._places = [_Place() for _ in range(number)]
-        self._unwanted: set[Job] = set()
-        self._has_workers = False
+        self._unwanted: set[SlurmJob] = set()
+        self._has_workers = self._was_refused = False
+        self._reasons_shown: set[tuple[SlurmJob, str]] = set()
         self._closing, self._thread = Event(), ThreadPoolExecutor(1)
         self._keeping: Future[None] = Future()
 
@@ -54,7 +56,7 @@ class Jobs:
             raise InputError(f"SLURM refused a job: {error}") from None
         self._keeping = self._thread.submit(self._keep)
 
-    def tend(self, has_workers: bool) -> bool:
+    def expects_workers(self, has_workers: bool) -> bool:
         self._has_workers = has_workers
         if self._keeping.done():
             self._keeping.result()
@@ -73,7 +75,7 @@ class Jobs:
                 numbers = " ".join(sorted(job.id for job in self._unwanted))
                 _log.warning("Jobs may be left (%s). Run: scancel %s", error, numbers)
 
-    def _jobs(self) -> set[Job]:
+    def _jobs(self) -> set[SlurmJob]:
         return {place.job for place in self._places if place.job}
 
     def _keep(self) -> None:
@@ -81,7 +83,9 @@ class Jobs:
         while self._places:
             sees_queue = False
             try:
-                self._review(self._queue.states())
+                self._review(states := self._queue.states())
+                self._show_reasons(states)
+                self._stop_if_hopeless(states)
                 sees_queue = True
                 self._replace()
                 failures = failures_in_need = 0
@@ -100,7 +104,7 @@ class Jobs:
             f"{_START_SECONDS:g} seconds. Each was tried {_ATTEMPTS} times. See {self._logs}."
         )
 
-    def _review(self, states: dict[Job, str]) -> None:
+    def _review(self, states: dict[SlurmJob, JobState]) -> None:
         """Empty the places whose jobs have ended, as at their walltime, or run to no purpose."""
         connected, now = self._connected(), monotonic()
         for place in list(self._places):
@@ -109,7 +113,7 @@ class Jobs:
             state = states.get(place.job)
             if self._has_workers and place.job.id in connected:
                 place.attempts, place.idle_since = 0, now
-            elif state not in (None, "RUNNING"):
+            elif state and state.name != "RUNNING":
                 place.idle_since = now
             elif state is None or now - place.idle_since > _START_SECONDS:
                 self._unwanted.add(place.job)  # even if it seems gone, so that jobs never pile up
@@ -119,6 +123,30 @@ class Jobs:
                     if self._has_workers:
                         _log.warning("Going on with a job less, as it fails. See %s.", self._logs)
         self._unwanted.update(states.keys() - self._jobs())
+
+    def _show_reasons(self, states: dict[SlurmJob, JobState]) -> None:
+        """Each of a job's reasons once, as SLURM goes back and forth between some."""
+        waiting: dict[str, list[str]] = {}
+        for job, (name, _, reason) in sorted(states.items()):
+            if name == "PENDING" and reason != "None" and (job, reason) not in self._reasons_shown:
+                self._reasons_shown.add((job, reason))
+                waiting.setdefault(reason, []).append(job.id)
+        for reason, numbers in waiting.items():
+            jobs = f"Jobs {listing(numbers)} are" if numbers[1:] else f"Job {numbers[0]} is"
+            _log.warning("%s waiting in the queue. SLURM's reason: %s", jobs, reason)
+
+    def _stop_if_hopeless(self, states: dict[SlurmJob, JobState]) -> None:
+        """All jobs ask for the same. It takes two looks, as SLURM may not have made up its mind."""
+        refused = [state for state in states.values() if state.can_never_start]
+        if self._has_workers or any(state.name == "RUNNING" for state in states.values()):
+            refused = []
+        if refused and self._was_refused:
+            raise InputError(
+                f"SLURM will never start these jobs in the partition {refused[0].partitions}: "
+                f"{refused[0].reason}. Check --walltime, --cores, --memory, --queue and --account "
+                f"against its limits. The jobs' script is in {self._logs}."
+            )
+        self._was_refused = bool(refused)
 
     def _replace(self) -> None:
         try:

@@ -5,22 +5,23 @@ import signal
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from importlib.util import find_spec
 from multiprocessing import resource_tracker
 from types import ModuleType
 
 import dask
-from dask.system import CPU_COUNT
 from distributed import Client, LocalCluster
 
 from mebp.errors import InputError
 from mebp.wording import count
 from pipeline.cluster.cluster import Connection
+from pipeline.cluster.cores import usable_cores
 from pipeline.cluster.open_files import allow_open_files
 from pipeline.cluster.settings import log_level, quiet_dask
 from pipeline.errors import ClusterError
 from pipeline.signals import deferred_signals
+from pipeline.worker.dask_internals import NANNY_VARIABLES
 from pipeline.worker.sandbox.sandbox import fork_server
 
 MAX_WORKERS = 512
@@ -28,7 +29,7 @@ MAX_WORKERS = 512
 
 @dataclass(frozen=True)
 class Local:
-    workers: int = CPU_COUNT
+    workers: int = field(default_factory=usable_cores)
 
     def __post_init__(self) -> None:
         if type(self.workers) is not int or not 1 <= self.workers <= MAX_WORKERS:
@@ -57,7 +58,7 @@ class Local:
                 stack.enter_context(cluster)
                 client = stack.enter_context(Client(cluster, set_as_default=False))
             dashboard = f"; dashboard at {cluster.dashboard_link}" if has_dashboard else ""
-            yield Connection(client, count(self.workers, "local worker") + dashboard, is_ours=True)
+            yield Connection(client, count(self.workers, "local worker") + dashboard, self.workers)
 
 
 @contextmanager
@@ -71,8 +72,7 @@ def _explained() -> Iterator[None]:
 @contextmanager
 def _same_environment_afterwards() -> Iterator[None]:
     """A nanny sets its worker's variables in its own process, which here is the caller's."""
-    names = {*dask.config.get("distributed.nanny.pre-spawn-environ")}
-    names |= {"PYTHONHASHSEED", "__DASK_PARENT_PID"}
+    names = {*dask.config.get("distributed.nanny.pre-spawn-environ"), *NANNY_VARIABLES}
     before = {name: os.environ[name] for name in names if name in os.environ}
     try:
         yield

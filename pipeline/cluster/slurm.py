@@ -2,6 +2,7 @@
 
 import re
 import shutil
+import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, replace
@@ -19,6 +20,7 @@ from distributed import Client
 from mebp.errors import InputError, suggest
 from mebp.wording import count
 from pipeline.cluster.cluster import Connection
+from pipeline.cluster.jobqueue_internals import job_script, key_files
 from pipeline.cluster.jobs import Jobs
 from pipeline.cluster.settings import log_level, quiet_dask
 from pipeline.cluster.slurm_queue import Queue
@@ -42,11 +44,29 @@ _LOOPBACK = "127.0.0.1:0"
 
 @dataclass(frozen=True)
 class Slurm:
-    """`jobs` jobs, each with a worker for each of its `cores`, sharing its `memory`.
+    """Workers as SLURM jobs, for the `cluster` argument of `pipeline.run`.
 
-    `None` leaves a setting to Dask's `jobqueue.slurm` configuration, and without one a job has one
-    core, and 2 GB for each. The jobs' script and logs, and while the run lasts its TLS key, go in
-    `folder`, by default slurm-logs, which the compute nodes must be able to see.
+    A setting that is None comes from Dask's `jobqueue.slurm` configuration.
+
+    Parameters
+    ----------
+    jobs
+        How many jobs to keep going. One that ends is replaced.
+    cores
+        Of each job, which has a worker for each. 1 unless configured.
+    memory
+        Of each job, such as "32GB". 2 GB for each core unless configured.
+    queue, account, walltime
+        The partition, the account to charge, and each job's time limit, such as "02:00:00".
+    interface
+        The network on which workers reach this machine, such as "ib0".
+    folder
+        For the jobs' script, logs and TLS key; slurm-logs by default. Compute nodes must see it.
+
+    Examples
+    --------
+    >>> cluster = Slurm(jobs=4, cores=16, walltime="02:00:00")
+    >>> pipeline.run("verdict", cluster=cluster)  # doctest: +SKIP
     """
 
     jobs: int = 1
@@ -97,8 +117,8 @@ class Slurm:
                 try:
                     options = self._options(folder)
                     cluster = stack.enter_context(SLURMCluster(**options))
-                    for name in ("ca_file", "cert", "key"):  # jobqueue leaves them to the collector
-                        stack.enter_context(getattr(cluster, f"_job_{name}"))
+                    for file in key_files(cluster):
+                        stack.enter_context(file)
                     client = stack.enter_context(Client(cluster, set_as_default=False))
                 except Exception as error:  # Dask raises many kinds, TypeError among them
                     raise InputError(
@@ -109,8 +129,8 @@ class Slurm:
             jobs = Jobs(queue, self.jobs, partial(_connected_jobs, cluster), folder)
             stack.enter_context(closing(jobs)).start()
             size = f"{count(self.jobs, 'SLURM job')} of {count(options['cores'], 'core')}"
-            # Its nodes may differ, so one unusable worker says nothing of the next.
-            yield Connection(client, f"{size}; logs in {named}", is_ours=False, tend=jobs.tend)
+            description = f"{size}; logs in {named}"
+            yield Connection(client, description, expects_workers=jobs.expects_workers)
 
     def _options(self, folder: Path) -> dict[str, Any]:
         """jobqueue reads its configuration only for what it is not given, so we add to that."""
@@ -130,6 +150,8 @@ class Slurm:
             "account": self.account,
             "walltime": self.walltime,
             "interface": self.interface,
+            # Without -P, a user's own pipeline.py in the working folder would hide ours.
+            "python": f"{_configured('python') or sys.executable} -P",
             "security": True,
             "shared_temp_directory": keys or str(folder),
             "log_directory": str(folder),
@@ -152,10 +174,8 @@ def _scheduler_options() -> dict[str, Any]:
 
 def _write_script(cluster: Any, folder: Path) -> Path:
     """One for all jobs, whose workers are named after them. A job that is requeued keeps its id."""
-    address = cluster.scheduler.contact_address or cluster.scheduler_address
-    job = cluster.job_cls(address, name="job-${SLURM_JOB_ID}-$$", **cluster.new_spec["options"])
     script = folder / f"job-{uuid4().hex[:12]}.sh"
-    script.write_text(job.job_script())
+    script.write_text(job_script(cluster, "job-${SLURM_JOB_ID}-$$"), "utf-8")
     return script
 
 

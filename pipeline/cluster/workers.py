@@ -6,11 +6,13 @@ from concurrent.futures import CancelledError, Future, wait
 from time import monotonic
 
 from mebp.errors import InputError
+from pipeline.cluster.background import BackgroundClient
 from pipeline.cluster.cluster import Connection
-from pipeline.cluster.link import Link, Roster
+from pipeline.cluster.cores import too_many_workers
 from pipeline.errors import ClusterError, SandboxLost
 from pipeline.plan.work import Setup
-from pipeline.worker.tasks import RunIdentity, join, leave
+from pipeline.worker.dask_internals import Roster
+from pipeline.worker.tasks import InputsLost, RunIdentity, join, leave
 
 _POLL_SECONDS = 1.0
 #: A scheduler that has not answered for this long counts as gone.
@@ -29,7 +31,10 @@ class Workers:
         say: Callable[[str], None],
     ) -> None:
         """`patience` is how many seconds to wait while there is no usable worker."""
-        self.link, self.identity, self.roster = Link(connection.client), identity, Roster()
+        if warning := too_many_workers(connection.local_workers, setup.threads):
+            say(warning)
+        self.client = BackgroundClient(connection.client)
+        self.identity, self.roster = identity, Roster()
         self.fit: set[str] = set()
         self.slots = 0
         """The threads that may be at work for this run."""
@@ -41,10 +46,10 @@ class Workers:
         self._refused: dict[str, tuple[str, float]] = {}  # why, and when to ask again
         self._polled = self._staffed = monotonic()
         self._is_waiting = self._is_in_doubt = False
-        self.ready = self.link.publish([*identity.place, identity.run_id], pickle.dumps(setup))
-        """Done when workers can fetch the setup."""
-        wait([self.ready], _POLL_SECONDS)
-        first = self.link.roster()
+        self._setup = setup
+        self._published: dict[str, Future[None]] = {}
+        wait([self.publish_setup()], _POLL_SECONDS)
+        first = self.client.roster()
         self._poll: Future[Roster] | None = first
         wait([first], _POLL_SECONDS)
 
@@ -66,27 +71,40 @@ class Workers:
             for worker in self._joining.keys() - present:
                 self._joining.pop(worker).cancel()
             for worker in present - self.fit - self._joining.keys():
-                if self.ready.done() and self._refused.get(worker, ("", 0))[1] < monotonic():
-                    self._joining[worker] = self.link.ask(worker, join, self.identity)
+                is_due = self._refused.get(worker, ("", 0))[1] < monotonic()
+                if is_due and self.publish_setup().done():
+                    self._joining[worker] = self.client.ask(worker, join, self.identity)
             idle = {*self._refused, *self.roster.paused}
             self.slots = sum(n for worker, n in self.roster.threads.items() if worker not in idle)
         for worker in [worker for worker, future in self._joining.items() if future.done()]:
             self._admit(worker, self._joining.pop(worker))
         self._is_in_doubt &= len(self.fit) + len(self._refused) < len(self.roster.threads)
 
-        more_are_coming = self._connection.tend(bool(self.fit))
+        more_are_coming = self._connection.expects_workers(bool(self.fit))
         if self.usable or self.roster.executing or self._joining.keys() - self._refused.keys():
             self._staffed, self._is_waiting = monotonic(), False
         else:
             self._wait_for_workers(more_are_coming)
         return is_new
 
-    def doubt(self) -> None:
-        """Check them all again, as one that is unfit has been given a task."""
+    def publish(self, name: str, data: Callable[[], bytes]) -> Future[None]:
+        """Leave this input with the scheduler, once. It is done when workers can fetch it."""
+        if name not in self._published:
+            self._published[name] = self.client.publish([*self.identity.place, name], data())
+        return self._published[name]
+
+    def publish_setup(self) -> Future[None]:
+        return self.publish(self.identity.run_id, lambda: pickle.dumps(self._setup))
+
+    def forget_published(self) -> None:
+        self._published.clear()
+
+    def check_again(self) -> None:
+        """All of them, as one that is unfit has been given a task."""
         if not self._is_in_doubt:
             self.fit, self._is_in_doubt = set(), True
 
-    def rest(self, worker: str, trouble: str) -> None:
+    def suspend(self, worker: str, trouble: str) -> None:
         """Give it no work for a while. It fails tasks, though it would pass a check."""
         if joining := self._joining.pop(worker, None):
             joining.cancel()
@@ -97,22 +115,24 @@ class Workers:
         """End the sandboxes, so that users' files are complete, and leave nothing behind."""
         for future in self._joining.values():
             future.cancel()
-        if self.link.is_up:
-            calls = [self.link.ask(worker, leave, self.identity) for worker in self.roster.threads]
-            calls.append(self.link.publish(self.identity.place, None))
+        if self.client.is_up:
+            calls = [
+                self.client.ask(worker, leave, self.identity) for worker in self.roster.threads
+            ]
+            calls.append(self.client.publish(self.identity.place, None))
             for future in wait(calls, _LEAVING_SECONDS).not_done:
                 future.cancel()
 
     def _take_roster(self) -> bool:
         waited, poll = monotonic() - self._polled, self._poll
         has_failed = poll and (poll.exception() if poll.done() else waited > _SILENCE_SECONDS)
-        if has_failed or not self.link.is_up:
+        if has_failed or not self.client.is_up:
             raise ClusterError("The connection to the scheduler was lost.")
         if poll and poll.done():
             self.roster, self._poll = poll.result(), None
             return True
         if not poll and waited >= _POLL_SECONDS:
-            self._poll, self._polled = self.link.roster(), monotonic()
+            self._poll, self._polled = self.client.roster(), monotonic()
         return False
 
     def _admit(self, worker: str, answer: Future[str]) -> None:
@@ -121,21 +141,23 @@ class Workers:
             self.hosts[worker] = answer.result()
             self.fit.add(worker)
             self._refused.pop(worker, None)
+        except InputsLost:
+            self.forget_published()
         except (CancelledError, SandboxLost, OSError) as error:
             self._attempts[worker] = attempts
-            if attempts >= _ATTEMPTS and self.link.is_up:
+            if attempts >= _ATTEMPTS and self.client.is_up:
                 self._refuse(worker, RuntimeError(f"it failed to start: {error}"))
         except Exception as error:
             self._refuse(worker, error)
 
     def _refuse(self, worker: str, error: Exception) -> None:
-        is_last_hope = not self.hosts and (self._connection.is_ours or not self._joining)
+        is_last_hope = not self.hosts and (self._connection.local_workers or not self._joining)
         if is_last_hope and type(error) is InputError:
             raise error  # a user's algorithm loads nowhere
         reason = str(error)
         if type(error) in (ImportError, AttributeError, Exception):  # Dask gives the last for both
             reason = f"it lacks this version of mebp ({error})."
-        if self._connection.is_ours and not self.hosts:
+        if self._connection.local_workers and not self.hosts:
             raise ClusterError(f"The worker {worker} cannot be used: {reason}")
         # It may be upgraded and restarted between two rosters. Ask at most ten a second.
         self._exclude(worker, reason, max(2, len(self._refused) / 10))

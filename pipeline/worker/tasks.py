@@ -11,10 +11,10 @@ from pathlib import Path
 from typing import Any, NamedTuple, Self
 
 from distributed import get_worker
-from distributed.utils import sync
 
 from mebp.errors import InputError
 from pipeline.plan.work import Outcome, Setup, Task
+from pipeline.worker.dask_internals import get_metadata, is_cancelled, is_closing
 from pipeline.worker.fingerprint import LOADED, differences
 from pipeline.worker.sandbox.sandbox import Sandbox
 
@@ -38,6 +38,10 @@ class OtherVersion(InputError):
     """This worker's code or libraries are not the client's."""
 
 
+class InputsLost(RuntimeError):
+    """The scheduler no longer has the run's setup or networks, as after `client.restart()`."""
+
+
 class MachineFault(RuntimeError):
     """A worker's address and its trouble, such as a full disk. No task is to blame."""
 
@@ -52,14 +56,9 @@ def work(identity: RunIdentity, task: Task, may_encode: bool) -> tuple[str, str,
     """The outcome is pickled, as it passes through a scheduler that may not have mebp."""
     worker = get_worker()
     key = worker.get_current_task()
-
-    def is_cancelled() -> bool:
-        """By the client, or by its going. Dask notes that, but lets the task run on."""
-        return key not in worker.state.tasks or worker.state.tasks[key].state == "cancelled"
-
     run = _run_of(identity, worker)
     try:
-        outcome = run.work(task, is_cancelled)
+        outcome = run.work(task, lambda: is_cancelled(worker, key))
     except OSError as error:
         raise MachineFault(worker.address, str(error)) from None
     if may_encode and outcome.rows >= _FILE_ROWS and not outcome.details:
@@ -74,7 +73,7 @@ async def leave(identity: RunIdentity, dask_worker: Any) -> None:
         await asyncio.to_thread(run.close)
 
 
-class _Run:
+class _RunOnWorker:
     """Each input is fetched once, and each thread keeps a sandbox from task to task."""
 
     def __init__(self, identity: RunIdentity, worker: Any) -> None:
@@ -90,9 +89,9 @@ class _Run:
             if not self._busy:
                 self._idle.append(self._take(self._is_over))
 
-    def work(self, task: Task, is_cancelled: Callable[[], bool]) -> Outcome:
+    def work(self, task: Task, is_unwanted: Callable[[], bool]) -> Outcome:
         def is_abandoned() -> bool:
-            return is_cancelled() or self._is_over()
+            return is_unwanted() or self._is_over()
 
         with self._sandbox(is_abandoned) as sandbox:
             with self._lock:
@@ -134,10 +133,11 @@ class _Run:
 
     def _fetch(self, name: str) -> Path:
         if not (path := self._inputs / name).exists():
-            worker, unfinished = self._worker, self._inputs / "unfinished"
-            data = sync(
-                worker.loop, worker.scheduler.get_metadata, keys=[*self.identity.place, name]
-            )
+            try:
+                data = get_metadata(self._worker, [*self.identity.place, name])
+            except KeyError:
+                raise InputsLost from None
+            unfinished = self._inputs / "unfinished"
             self._inputs.mkdir(exist_ok=True)
             unfinished.write_bytes(data)
             unfinished.replace(path)
@@ -148,19 +148,19 @@ class _Run:
             raise OtherVersion(f"{problem}.")
 
     def _is_over(self) -> bool:
-        return self._is_closed or self._worker.status.name in ("closing", "closed")
+        return self._is_closed or is_closing(self._worker)
 
 
-_runs: dict[tuple[str, ...], _Run] = {}
+_runs: dict[tuple[str, ...], _RunOnWorker] = {}
 _runs_lock = threading.Lock()
 
 
-def _run_of(identity: RunIdentity, worker: Any) -> _Run:
+def _run_of(identity: RunIdentity, worker: Any) -> _RunOnWorker:
     """A run into the same folder takes the place of one whose client was killed."""
     key = worker.address, *identity.place
     with _runs_lock:
         if (old := _runs.get(key)) is None or old.identity != identity:
-            _runs[key] = _Run(identity, worker)
+            _runs[key] = _RunOnWorker(identity, worker)
             if old:
                 threading.Thread(target=old.close, daemon=True).start()
         return _runs[key]

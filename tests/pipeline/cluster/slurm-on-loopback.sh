@@ -27,6 +27,7 @@ SelectTypeParameters=CR_CPU
 SlurmdParameters=config_overrides
 NodeName=$(hostname -s) NodeAddr=127.0.0.1 CPUs=2 RealMemory=8000
 PartitionName=debug Nodes=ALL Default=YES State=UP
+PartitionName=brief Nodes=ALL MaxTime=5 State=UP
 EOF
 
 daemons=""
@@ -42,7 +43,7 @@ sleep 1
 start slurmctld -D
 start slurmd -D
 for _ in $(seq 30); do
-    [ "$(sinfo --noheader --format=%t 2>/dev/null)" = idle ] && break
+    [ "$(sinfo --noheader --partition=debug --format=%t 2>/dev/null)" = idle ] && break
     sleep 1
 done
 sinfo || cat "$home/daemons.log"

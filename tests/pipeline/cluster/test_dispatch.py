@@ -56,6 +56,18 @@ def test_an_adaptive_cluster_grows_from_nothing_and_workers_may_retire(start, sl
     assert running.result(90).computed == len(rows_of(Path("out"))) == 4000
 
 
+def test_a_run_goes_on_after_a_restart_of_its_cluster(start, slow):
+    Path("a.csv").write_text("x,y\n0,0\n1,1\n3,1\n")
+    slow["instances"] = {"files": "a.csv", "alpha": [2 + step / 100 for step in range(100)]}
+    start.cluster.scale(1)
+    running = start(slow)
+    wait_for(lambda: busy(start.client))
+    start.client.restart()
+    assert not running.done()
+    Path("go").touch()
+    assert running.result(90).computed == len(rows_of(Path("out"))) == 200
+
+
 def test_a_paused_workers_tasks_go_to_the_others(start, slow):
     def pause(dask_worker):
         dask_worker.memory_manager.memory_pause_fraction = 1e-9
@@ -74,7 +86,7 @@ def test_a_paused_workers_tasks_go_to_the_others(start, slow):
 
 def test_a_worker_with_a_full_disk_is_named_and_fails_no_row(start, capfd):
     def fill_disk():
-        tasks._Run.work = lambda *_: Path("/dev/full").write_bytes(b"x")
+        tasks._RunOnWorker.work = lambda *_: Path("/dev/full").write_bytes(b"x")
 
     start.cluster.scale(2)
     start.client.wait_for_workers(2)

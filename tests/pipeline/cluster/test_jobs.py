@@ -18,7 +18,8 @@ from tests.processes import wait_for
 COMMANDS = {
     "sbatch": """
         echo "$2" >> submitted; id=$(($(wc -l < submitted)))
-        echo "$id ${STATE:-PENDING} ${SCRIPT:-$2}" > queue/$id; . ./sbatch.after; echo $id$CLUSTER
+        echo "$id|${STATE:-PENDING}|${PARTITION:-short}|${REASON:-None}|${SCRIPT:-$2}" > queue/$id
+        . ./sbatch.after; echo $id$CLUSTER
     """,
     "squeue": '[ -n "$SQUEUE_STATES" ] || cat queue/* 2> /dev/null || true',
     "scancel": '[ -n "$SCANCEL_NAME" ] || { cd queue; rm -f -- "$@"; }',
@@ -40,13 +41,13 @@ def queued():
     return {path.name for path in Path("queue").iterdir()} - {"900"}
 
 
-def tend_until(jobs, condition, has_workers=False):
-    wait_for(lambda: jobs.tend(has_workers) and condition())
+def go_on_until(jobs, condition, has_workers=False):
+    wait_for(lambda: jobs.expects_workers(has_workers) and condition())
 
 
-def tend_a_while(jobs, has_workers=False):
+def go_on_a_while(jobs, has_workers=False):
     calls = len(lines("squeue.calls"))
-    tend_until(jobs, lambda: len(lines("squeue.calls")) > calls + module._FAILURES, has_workers)
+    go_on_until(jobs, lambda: len(lines("squeue.calls")) > calls + module._FAILURES, has_workers)
 
 
 @pytest.fixture(autouse=True)
@@ -57,7 +58,7 @@ def _slurm(_in_scratch_folder, tmp_path, monkeypatch):
         for suffix in ("calls", "before", "after"):
             Path(f"{name}.{suffix}").touch()
     Path("queue").mkdir()
-    Path("queue/900").write_text("900 RUNNING another-run.sh\n")
+    Path("queue/900").write_text("900|RUNNING|short|None|another-run.sh\n")
     monkeypatch.setenv("PATH", f"{tmp_path}:{os.environ['PATH']}")
     monkeypatch.setattr(module, "_QUEUE_SECONDS", 0.005)
     monkeypatch.setattr(module, "_RETRY_SECONDS", (0, 0, 0))
@@ -80,7 +81,7 @@ def test_jobs_are_followed_by_id_and_all_cancelled(start, monkeypatch):
     for name in ("SQUEUE_STATES", "SCANCEL_NAME", "SCRIPT"):
         monkeypatch.setenv(name, "theirs")
     jobs = start(4)
-    tend_a_while(jobs)
+    go_on_a_while(jobs)
     assert queued() == {"1", "2", "3", "4"}
     jobs.close()
     assert not queued()
@@ -96,7 +97,7 @@ def test_jobs_on_another_cluster_are_sought_and_cancelled_there(start, monkeypat
 def test_a_job_that_has_worked_is_always_replaced(start):
     jobs = start(1, connected=queued)
     for number in range(1, 6):
-        tend_a_while(jobs, has_workers=True)
+        go_on_a_while(jobs, has_workers=True)
         assert queued() == {str(number)}
         Path(f"queue/{number}").unlink()
 
@@ -111,24 +112,60 @@ def test_jobs_that_give_no_worker_are_tried_three_times(start, fault, monkeypatc
         monkeypatch.setenv("STATE", "RUNNING")
         monkeypatch.setattr(module, "_START_SECONDS", 0)
     with pytest.raises(ClusterError, match=r"no usable worker .* See logs"):
-        tend_until(start(2, connected=queued), bool)
+        go_on_until(start(2, connected=queued), bool)
     assert len(lines("submitted")) == 6 and not queued()
+
+
+@pytest.mark.parametrize("reason", ["PartitionTimeLimit", "QOSMaxWallDurationPerJobLimit"])
+def test_a_job_that_can_never_start_ends_a_run_once_it_has_no_workers(start, reason, monkeypatch):
+    monkeypatch.setenv("REASON", reason)
+    before("squeue", "until [ -e go ]; do sleep 0.01; done")
+    jobs = start(2)
+    jobs.expects_workers(True)
+    Path("go").touch()
+    go_on_a_while(jobs, has_workers=True)
+    with pytest.raises(
+        InputError, match=f"never start these jobs in the partition short: {reason}"
+    ):
+        go_on_until(jobs, bool)
+    jobs.close()
+    assert not queued()
+
+
+@pytest.mark.parametrize(
+    ("partition", "reason"),
+    [
+        ("short", "QOSMaxJobsPerUserLimit"),
+        ("short", "ReqNodeNotAvail, Reserved for maintenance"),
+        ("short,long", "PartitionTimeLimit"),
+    ],
+)
+def test_any_other_reason_is_shown_once_and_waited_on(
+    start, partition, reason, monkeypatch, caplog
+):
+    monkeypatch.setenv("PARTITION", partition)
+    monkeypatch.setenv("REASON", reason)
+    go_on_a_while(start(3))
+    assert caplog.messages == [
+        f"{jobs} waiting in the queue. SLURM's reason: {reason}"
+        for jobs in ("Job 1 is", "Jobs 2 and 3 are")
+    ]
 
 
 def test_one_good_job_carries_on_without_endless_others(start, caplog):
     Path("sbatch.after").write_text("[ $id = 1 ] || rm queue/$id")
     before("squeue", "until [ -e go ]; do sleep 0.01; done")
     jobs = start(2, connected=queued)
-    jobs.tend(True)
+    jobs.expects_workers(True)
     Path("go").touch()
-    tend_a_while(jobs, has_workers=True)
+    go_on_a_while(jobs, has_workers=True)
     assert len(lines("submitted")) == 4 and queued() == {"1"}
     assert "a job less" in caplog.text
 
 
 def test_a_failed_sbatch_is_tried_again_and_what_it_left_is_cancelled(start):
     Path("sbatch.after").write_text("case $id in 1|3) exit 1; esac")
-    tend_a_while(start(2))
+    go_on_a_while(start(2))
     assert queued() == {"2", "4"}
 
 
@@ -140,26 +177,26 @@ def test_a_first_job_that_is_always_refused_is_bad_input(start):
 
 def test_a_limit_on_submissions_leaves_the_queued_jobs_waiting(start, caplog):
     before("sbatch", "[ ! -e queue/2 ] || { echo QOSMaxSubmitJobPerUserLimit >&2; exit 1; }")
-    tend_a_while(start(4))
+    go_on_a_while(start(4))
     assert queued() == {"1", "2"} and caplog.text.count("QOSMax") == 1
 
 
 @pytest.mark.parametrize("command", ["sbatch", "squeue"])
 def test_a_lasting_failure_ends_a_run_only_once_it_has_no_workers(start, command):
     jobs = start(1)
-    jobs.tend(True)
+    jobs.expects_workers(True)
     before(command, DOWN)
     Path("queue/1").unlink()
-    tend_a_while(jobs, has_workers=True)
+    go_on_a_while(jobs, has_workers=True)
     with pytest.raises(ClusterError, match="SLURM fails: the controller is down"):
-        tend_until(jobs, bool)
+        go_on_until(jobs, bool)
 
 
 def test_a_slow_sbatch_blocks_nothing_and_its_job_is_cancelled_too(start):
     before("sbatch", "while [ -e queue/1 -a ! -e go ]; do sleep 0.01; done")
     jobs = start(2)
-    tend_until(jobs, lambda: len(lines("sbatch.calls")) == 2)
-    assert jobs.tend(False) and queued() == {"1"}
+    go_on_until(jobs, lambda: len(lines("sbatch.calls")) == 2)
+    assert jobs.expects_workers(False) and queued() == {"1"}
     Path("go").touch()
     jobs.close()
     assert len(lines("submitted")) == 2 and not queued()
@@ -176,7 +213,7 @@ def test_jobs_that_cannot_be_cancelled_are_replaced_all_the_same_and_named(start
     before("scancel", DOWN)
     jobs = start(1)
     Path("queue/1").unlink()
-    tend_until(jobs, queued)
+    go_on_until(jobs, queued)
     jobs.close()
     assert "(the controller is down). Run: scancel 1 2" in caplog.text
 
@@ -197,7 +234,7 @@ def test_dasks_configuration_fills_in_what_is_left_out(flags, expected):
         Slurm(interface="only-on-nodes0", **flags).connect() as connection,
     ):
         assert connection.client.cluster.scheduler.idle_timeout == 3600
-        assert not connection.is_ours
+        assert not connection.local_workers
         assert list(Path("their-logs").glob(".*key*"))
     [script] = Path("their-logs").iterdir()  # and no key
     for text in [*expected, "--lifetime 1h", "tls://127.0.0.1", "--dashboard-address 127.0.0.1:0"]:

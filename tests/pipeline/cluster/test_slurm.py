@@ -40,6 +40,7 @@ def _experiment(_in_scratch_folder, tmp_path):
 
 
 def test_a_job_that_ends_is_replaced_and_none_is_left(processes, run):
+    Path("pipeline.py").write_text("raise SystemExit('The user has a file of this name.')")
     client = processes.start(*RUN, "--cores", "2", "--queue", "debug", "--walltime", "10:00")
     wait_for(Path("awaited").exists)
     [first] = queued()
@@ -64,6 +65,7 @@ def test_an_interruption_cancels_running_and_waiting_jobs_whatever_the_site_sets
     subprocess.run(["scancel", max(first, key=int)], check=True)
     wait_for(lambda: set(queued()) - set(first))
     assert len(queued()) == 4 and len(set(queued()) & set(first)) == 3
+    wait_for(lambda: "SLURM's reason: Resources" in client.output)
     os.killpg(client.pid, signal.SIGINT)
     assert client.wait(60) == 130 and "Traceback" not in client.output
     wait_for(lambda: not queued())
@@ -74,6 +76,21 @@ def test_a_refused_job_is_explained(processes):
     client = processes.start(*RUN, "--queue", "nope")
     assert client.wait(60) == 2 and "invalid partition" in client.output
     assert "Traceback" not in client.output
+
+
+def test_a_job_over_its_partitions_time_limit_is_not_waited_on(processes):
+    client = processes.start(*RUN, "--jobs", "2", "--queue", "brief", "--walltime", "10:00")
+    assert client.wait(90) == 2 and "Traceback" not in client.output
+    assert "never start these jobs in the partition brief: PartitionTimeLimit" in client.output
+    wait_for(lambda: not queued())
+
+
+def test_a_directive_that_the_site_refuses_can_be_skipped(processes):
+    Path("go").touch()
+    client = processes.start(*RUN, "--memory", "1TB")
+    assert client.wait(60) == 2 and "Memory specification" in client.output
+    env = {"DASK_JOBQUEUE__SLURM__JOB_DIRECTIVES_SKIP": "['--mem']"}
+    assert processes.start(*RUN, "--memory", "1TB", env=env).wait(120) == 0
 
 
 def test_jobs_that_die_at_once_are_not_submitted_for_ever(processes):

@@ -7,7 +7,8 @@ from concurrent.futures import Future
 from typing import Any, NamedTuple
 
 from distributed import Client
-from distributed.protocol.serialize import to_serialize
+
+from pipeline.worker.dask_internals import Roster, event_loop, roster, set_metadata
 
 
 class _Call(NamedTuple):
@@ -20,16 +21,7 @@ class _Call(NamedTuple):
         return self.function, self.arguments
 
 
-class Roster(NamedTuple):
-    threads: dict[str, int] = {}  # noqa: RUF012
-    """Of each worker, by its address."""
-    paused: dict[str, list[str]] = {}  # noqa: RUF012
-    """The workers that start nothing, as when short of memory, with the tasks that they hold."""
-    executing: Collection[str] = ()
-    """Those of the paused workers' tasks that had begun, and will end."""
-
-
-class Link:
+class BackgroundClient:
     def __init__(self, client: Client) -> None:
         self._client: Any = client
 
@@ -69,27 +61,13 @@ class Link:
 
     def publish(self, keys: list[str], data: bytes | None) -> Future[Any]:
         """Leave data with the scheduler, for workers to fetch. None removes all under `keys`."""
-        value = data and to_serialize(data)
-        return self._start(lambda: self._client.scheduler.set_metadata(keys=keys, value=value))
+        return self._start(lambda: set_metadata(self._client, keys, data))
 
     def roster(self) -> Future[Roster]:
-        async def roster() -> Roster:
-            scheduler = self._client.scheduler
-            threads = await scheduler.ncores()
-            if not (paused := list(threads.keys() - await scheduler.ncores_running())):
-                return Roster(threads)
-            try:
-                held = await scheduler.processing(workers=paused)
-                keys = [key for own in held.values() for key in own]
-                stacks = await asyncio.wait_for(scheduler.call_stack(keys=keys), 10)
-            except (KeyError, OSError):  # one of them has just gone, or does not answer
-                return Roster(threads, {worker: [] for worker in paused})
-            return Roster(threads, held, {key for own in stacks.values() for key in own})
-
-        return self._start(roster)
+        return self._start(lambda: roster(self._client))
 
     def _start(self, call: Callable[[], Awaitable[Any]]) -> Future[Any]:
         async def on_the_loop() -> Any:
             return await call()
 
-        return asyncio.run_coroutine_threadsafe(on_the_loop(), self._client.loop.asyncio_loop)
+        return asyncio.run_coroutine_threadsafe(on_the_loop(), event_loop(self._client))
