@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from mebp.algorithms.catalogue import *  # noqa: F403
+    from mebp.algorithms.recording import record as record
     from mebp.files.read import read_network as read_network
     from mebp.problem.graphs import from_networkx as from_networkx
     from mebp.problem.graphs import to_networkx as to_networkx
     from mebp.problem.instance import Instance as Instance
     from mebp.problem.solution import Solution as Solution
-    from mebp.recording import record as record
 else:
     from mebp.lazy import export
 
@@ -33,5 +33,5 @@ else:
         from_networkx="problem.graphs",
         to_networkx="problem.graphs",
         read_network="files.read",
-        record="recording",
+        record="algorithms.recording",
     )

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from mebp.algorithms.catalogue import BUILT_INS
 from mebp.algorithms.names import in_order
-from mebp.wording import printable
+from mebp.text.wording import printable
 from reports.analysis.variants import _settings as parameters_of
 from reports.analysis.variants import method_of as family_of
 

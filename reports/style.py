@@ -11,7 +11,7 @@ import matplotlib
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from mebp.wording import printable
+from mebp.text.wording import printable
 
 #: A journal's column and its page, in inches.
 COLUMN, PAGE = 3.5, 7.2

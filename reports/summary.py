@@ -13,7 +13,7 @@ from rich.table import Column, Table
 from rich.text import Text
 
 from mebp.algorithms.names import display_name, in_order
-from mebp.wording import ABSENT, count, listing, number, plus_minus, printable
+from mebp.text.wording import ABSENT, count, listing, number, plus_minus, printable
 from reports.analysis.configuration import COLUMNS, Configuration, naming_axes, varying_axes
 from reports.analysis.paper import table2
 from reports.analysis.sources import by_instance

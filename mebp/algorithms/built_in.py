@@ -8,8 +8,8 @@ from functools import cached_property, wraps
 from typing import Any
 
 from mebp.errors import InputError
-from mebp.limits import MAX_NODES
-from mebp.parameters import Parameter
+from mebp.inputs.limits import MAX_NODES
+from mebp.inputs.parameters import Parameter
 
 
 @dataclass(frozen=True)

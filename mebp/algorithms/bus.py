@@ -41,7 +41,7 @@ def bus(instance: Instance, start: Start) -> Solution:
     return Solution.of(parent, power, exchanges, checks, rounds=1)
 
 
-class Progress(NamedTuple):
+class Labels(NamedTuple):
     power: Floats
     rank: Nodes
     fixed: Flags
@@ -56,7 +56,7 @@ def _bus(reach: Reach) -> tuple[Ints, Floats, int, int]:
     fixed, subtree = np.empty(n, np.bool_), singletons(n)
     for v in range(n):
         fixed[v] = rank[v] == 0
-    progress = Progress(power, rank, fixed, subtree, np.zeros(n, np.int32))
+    labels = Labels(power, rank, fixed, subtree, np.zeros(n, np.int32))
 
     order, exchanges = _non_leaves_by_rank(rank, reach.place), 0
     for v in order:
@@ -66,7 +66,7 @@ def _bus(reach: Reach) -> tuple[Ints, Floats, int, int]:
             if parent[w] != v:
                 continue
             # The dearest come first, so until one has to stay, each is the critical child.
-            f = -1 if settled else _choose_reaching_node(reach, progress, v, w)
+            f = -1 if settled else _choose_reaching_node(reach, labels, v, w)
             if f >= 0:
                 parent[w] = f
                 exchanges += 1
@@ -80,31 +80,31 @@ def _bus(reach: Reach) -> tuple[Ints, Floats, int, int]:
 
 
 @inner
-def _choose_reaching_node(reach: Reach, progress: Progress, v: int, w: int) -> int:
+def _choose_reaching_node(reach: Reach, labels: Labels, v: int, w: int) -> int:
     """A new parent for `v`'s critical child `w`, or -1 if there is none."""
     chosen, reaching = -1, reach.inward
     for arc in range(reaching.first[w], reaching.last[w]):
         f = reaching.node[arc]
-        if f != v and progress.power[f] >= reaching.cost[arc] and find(progress.subtree, f) != w:
-            chosen = _preferred(reach, progress, f, chosen)
+        if f != v and labels.power[f] >= reaching.cost[arc] and find(labels.subtree, f) != w:
+            chosen = _preferred(reach, labels, f, chosen)
 
     f, end = int(reach.coincident[w, 0]), reach.coincident[w, 1]
     while f < end:
-        if find(progress.subtree, f) == w:
-            f = _past_subtree(progress, f, end, w)
+        if find(labels.subtree, f) == w:
+            f = _past_subtree(labels, f, end, w)
             continue
         if f != v:
-            chosen = _preferred(reach, progress, f, chosen)
-            if progress.fixed[f]:
+            chosen = _preferred(reach, labels, f, chosen)
+            if labels.fixed[f]:
                 break  # The rest on this spot have higher ids.
         f += 1
     return chosen
 
 
 @inner
-def _preferred(reach: Reach, progress: Progress, f: int, other: int) -> int:
+def _preferred(reach: Reach, labels: Labels, f: int, other: int) -> int:
     """The lowest-numbered fixed node, or else the unfixed one that will be processed last."""
-    fixed, rank, ids = progress.fixed, progress.rank, reach.ids
+    fixed, rank, ids = labels.fixed, labels.rank, reach.ids
     if other < 0:
         return f
     if fixed[f] != fixed[other]:
@@ -115,12 +115,12 @@ def _preferred(reach: Reach, progress: Progress, f: int, other: int) -> int:
 
 
 @inner
-def _past_subtree(progress: Progress, f: int, end: int, w: int) -> int:
+def _past_subtree(labels: Labels, f: int, end: int, w: int) -> int:
     """The next node on a spot outside `w`'s subtree. Subtrees only grow, so we note the jump."""
     past = f
-    while past < end and find(progress.subtree, past) == w:
-        past += progress.run[past] + 1
-    progress.run[f] = past - f - 1
+    while past < end and find(labels.subtree, past) == w:
+        past += labels.run[past] + 1
+    labels.run[f] = past - f - 1
     return past
 
 

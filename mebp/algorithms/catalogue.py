@@ -3,8 +3,8 @@
 from typing import TYPE_CHECKING
 
 from mebp.algorithms.built_in import BuiltIn
-from mebp.limits import MAX_SEED
-from mebp.parameters import Parameter
+from mebp.inputs.limits import MAX_SEED
+from mebp.inputs.parameters import Parameter
 
 if TYPE_CHECKING:  # for type checkers alone, which cannot follow a declaration
     from mebp.algorithms.annealing.anneal import anneal as anneal

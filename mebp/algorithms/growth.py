@@ -52,7 +52,7 @@ def _charge(price: int, offset: Floats, power: Floats, u: int, w: int, cost: flo
         offset[w] = cost + offset[u]
 
 
-class Growth(NamedTuple):
+class Frontier(NamedTuple):
     """Each inside node offers to adopt its nearest outside node, or else waits or is deferred.
 
     A dear offer is usually overtaken before its turn. Deferring it keeps the heap small.
@@ -72,7 +72,7 @@ class Growth(NamedTuple):
 @kernel
 def _grow_by_index(index: Index, source: int, price: int) -> tuple[Ints, Floats]:
     tree, n = index.tree, len(index.place)
-    growth = Growth(
+    frontier = Frontier(
         all_outside(tree),
         new_heap(n),
         np.empty(n, np.int32),
@@ -84,41 +84,41 @@ def _grow_by_index(index: Index, source: int, price: int) -> tuple[Ints, Floats]
         new_browser(tree),
     )
     parent, power = np.empty(n, np.int32), np.zeros(n)
-    _cover_all(growth, index, index.place[source], price, parent, power)
+    _cover_all(frontier, index, index.place[source], price, parent, power)
     return by_id(tree.ids, parent, power)
 
 
 @inner
 def _cover_all(
-    growth: Growth, index: Index, source: int, price: int, parent: Nodes, power: Floats
+    frontier: Frontier, index: Index, source: int, price: int, parent: Nodes, power: Floats
 ) -> None:
     """About n log n time. An offer can only get worse, so it is renewed when it comes first."""
-    tree, offers, missing = index.tree, growth.offers, len(parent) - 1
+    tree, offers, missing = index.tree, frontier.offers, len(parent) - 1
     parent[source] = -1
-    cover(growth.outside, tree, source)
+    cover(frontier.outside, tree, source)
     if missing:
-        _offer_far(growth, tree, source)
+        _offer_far(frontier, tree, source)
     while missing:
-        if growth.deferred.least[0] <= min(offers.key[0], growth.waiting.least[0]):
-            _raise_ceiling(growth, index)
+        if frontier.deferred.least[0] <= min(offers.key[0], frontier.waiting.least[0]):
+            _raise_ceiling(frontier, index)
             continue
-        if growth.waiting.least[0] <= offers.key[0]:
-            _call_waiting(growth, tree)
+        if frontier.waiting.least[0] <= offers.key[0]:
+            _call_waiting(frontier, tree)
             continue
         u = pop(offers)
-        w, cost = growth.target[u], offers.second[u]
-        if is_outside(growth.outside, w):
+        w, cost = frontier.target[u], offers.second[u]
+        if is_outside(frontier.outside, w):
             parent[w], missing = u, missing - 1
-            _charge(price, growth.offset, power, u, w, cost)
-            cover(growth.outside, tree, w)
-            growth.far_children[u] += cost >= index.horizon[u]
+            _charge(price, frontier.offset, power, u, w, cost)
+            cover(frontier.outside, tree, w)
+            frontier.far_children[u] += cost >= index.horizon[u]
             if not missing:
                 break
-            _renew(growth, index, w)
+            _renew(frontier, index, w)
         if u < _end_of_bidders(tree, tree.leaf[u]):
-            _renew(growth, index, u)
+            _renew(frontier, index, u)
         else:  # The source, which may have paid a fixed cost that the first on its spot has not
-            _offer_far(growth, tree, u)
+            _offer_far(frontier, tree, u)
 
 
 @inner
@@ -128,64 +128,64 @@ def _end_of_bidders(tree: KDTree, leaf: int) -> int:
 
 
 @inner
-def _renew(growth: Growth, index: Index, u: int) -> None:
+def _renew(frontier: Frontier, index: Index, u: int) -> None:
     if u >= _end_of_bidders(index.tree, index.tree.leaf[u]):
         return
-    w, cost = nearest_listed(growth.outside, index, u)
-    if w < 0 and growth.browser.owner[0] == u:
-        w, cost = browse(growth.browser, growth.outside, index.tree, u)
+    w, cost = nearest_listed(frontier.outside, index, u)
+    if w < 0 and frontier.browser.owner[0] == u:
+        w, cost = browse(frontier.browser, frontier.outside, index.tree, u)
     if w < 0:
-        wait(growth.waiting, index.tree, u, cost + growth.offset[u])
-    elif cost + growth.offset[u] > growth.ceiling[0]:
-        wait(growth.deferred, index.tree, u, cost + growth.offset[u])
+        wait(frontier.waiting, index.tree, u, cost + frontier.offset[u])
+    elif cost + frontier.offset[u] > frontier.ceiling[0]:
+        wait(frontier.deferred, index.tree, u, cost + frontier.offset[u])
     else:
-        _offer(growth, index.tree.ids, u, w, cost)
+        _offer(frontier, index.tree.ids, u, w, cost)
 
 
 @inner
-def _raise_ceiling(growth: Growth, index: Index) -> None:
+def _raise_ceiling(frontier: Frontier, index: Index) -> None:
     """Renew the deferred offers that are due soon, in spatial order."""
-    deferred, tree = growth.deferred, index.tree
-    growth.ceiling[0] = ceiling = deferred.least[0] * CEILING_STEP
+    deferred, tree = frontier.deferred, index.tree
+    frontier.ceiling[0] = ceiling = deferred.least[0] * CEILING_STEP
     while deferred.least[0] <= ceiling:
         leaf, least = first_leaf(deferred, tree, ceiling), np.inf
         for u in range(tree.begin[leaf], _end_of_bidders(tree, leaf)):
             if deferred.bound[u] <= ceiling:
                 deferred.bound[u] = np.inf
-                _renew(growth, index, u)
+                _renew(frontier, index, u)
             least = min(least, deferred.bound[u])
         set_least(deferred, tree, leaf, least)
 
 
 @inner
-def _call_waiting(growth: Growth, tree: KDTree) -> None:
+def _call_waiting(frontier: Frontier, tree: KDTree) -> None:
     """In the most promising leaf, raise the bounds. Whoever may still come first makes an offer."""
-    waiting, due = growth.waiting, growth.waiting.least[0]
+    waiting, due = frontier.waiting, frontier.waiting.least[0]
     leaf = first_leaf(waiting, tree, due)
-    gap, least = clearance(growth.outside, tree, leaf), np.inf
+    gap, least = clearance(frontier.outside, tree, leaf), np.inf
     for u in range(tree.begin[leaf], _end_of_bidders(tree, leaf)):
-        waiting.bound[u] = max(waiting.bound[u], gap + growth.offset[u])
+        waiting.bound[u] = max(waiting.bound[u], gap + frontier.offset[u])
         if waiting.bound[u] == due:
             waiting.bound[u] = np.inf
-            _offer_far(growth, tree, u)
+            _offer_far(frontier, tree, u)
         least = min(least, waiting.bound[u])
     set_least(waiting, tree, leaf, least)
 
 
 @inner
-def _offer_far(growth: Growth, tree: KDTree, u: int) -> None:
-    if growth.far_children[u] < MANY_CHILDREN:
-        w, cost = nearest_anywhere(growth.outside, tree, u)
+def _offer_far(frontier: Frontier, tree: KDTree, u: int) -> None:
+    if frontier.far_children[u] < MANY_CHILDREN:
+        w, cost = nearest_anywhere(frontier.outside, tree, u)
     else:
-        w, cost = browse(growth.browser, growth.outside, tree, u)
+        w, cost = browse(frontier.browser, frontier.outside, tree, u)
     if w >= 0:
-        _offer(growth, tree.ids, u, w, cost)
+        _offer(frontier, tree.ids, u, w, cost)
 
 
 @inner
-def _offer(growth: Growth, ids: Nodes, u: int, w: int, cost: float) -> None:
-    growth.target[u] = w
-    push(growth.offers, u, cost + growth.offset[u], cost, ids[w] * len(ids) + ids[u])
+def _offer(frontier: Frontier, ids: Nodes, u: int, w: int, cost: float) -> None:
+    frontier.target[u] = w
+    push(frontier.offers, u, cost + frontier.offset[u], cost, ids[w] * len(ids) + ids[u])
 
 
 @kernel

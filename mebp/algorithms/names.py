@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 from mebp.algorithms.built_in import BuiltIn
 from mebp.algorithms.catalogue import BUILT_INS
 from mebp.errors import InputError
-from mebp.limits import MAX_SEED
+from mebp.inputs.limits import MAX_SEED
 
 _STEP = re.compile(r"""(?:\((?:"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|[^)"'])*\)|[^+])*""")
 _CALL = re.compile(r"(?P<name>.+?:\s*\w+|[^:(]*?)\s*(?P<arguments>\(.*\))?", re.DOTALL)

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from mebp.arrays import Ints
 from mebp.errors import InputError
-from mebp.limits import MAX_REACH
+from mebp.inputs.limits import MAX_REACH
 from mebp.problem.checking import as_tree
 from mebp.problem.instance import Instance
 from mebp.problem.solution import Solution

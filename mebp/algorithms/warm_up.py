@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from mebp.algorithms.catalogue import BUILT_INS
 from mebp.algorithms.exact import ANNEALED_START_FROM
-from mebp.limits import MAX_NODES
+from mebp.inputs.limits import MAX_NODES
 from mebp.problem.instance import Instance
 from mebp.problem.solution import Solution, check
 

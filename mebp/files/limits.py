@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from mebp.errors import InputError
-from mebp.limits import MAX_MATRIX_NODES, MAX_NODES
+from mebp.inputs.limits import MAX_MATRIX_NODES, MAX_NODES
 
 MAX_TEXT_BYTES = 512 * 2**20
 MAX_BINARY_BYTES = 4 * 2**30  # room for the largest matrix

@@ -13,7 +13,7 @@ import numpy as np
 from mebp.arrays import Floats
 from mebp.errors import InputError, suggest
 from mebp.problem.radio import Radio
-from mebp.wording import count
+from mebp.text.wording import count
 
 if TYPE_CHECKING:
     from mebp.problem.instance import Instance

@@ -20,7 +20,7 @@ from mebp.files.meaning.contents import network_from
 from mebp.files.network import Network
 from mebp.files.options import ReadOptions
 from mebp.files.text import decode
-from mebp.wording import count
+from mebp.text.wording import count
 
 if TYPE_CHECKING:
     from mebp.problem.instance import Instance

@@ -1,7 +1,7 @@
 """The axes of an experiment. Each is one of its keys, a part of the series id, and a column."""
 
-from mebp.limits import MAX_NODES
-from mebp.parameters import Parameter
+from mebp.inputs.limits import MAX_NODES
+from mebp.inputs.parameters import Parameter
 
 #: Each function of `layouts`, with its parameters.
 LAYOUTS: dict[str, list[Parameter]] = {

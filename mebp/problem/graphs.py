@@ -8,7 +8,7 @@ import numpy as np
 
 from mebp.arrays import Floats
 from mebp.errors import InputError, suggest
-from mebp.limits import MAX_MATRIX_NODES
+from mebp.inputs.limits import MAX_MATRIX_NODES
 from mebp.problem.instance import Instance
 from mebp.problem.solution import Solution
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from mebp.arrays import Ints, sealed
 from mebp.errors import InputError
-from mebp.limits import MAX_NODES
-from mebp.parameters import Parameter
+from mebp.inputs.limits import MAX_NODES
+from mebp.inputs.parameters import Parameter
 from mebp.problem import validation
 from mebp.problem.randomness import Stream
 

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass, field
 
 from mebp.errors import InputError
-from mebp.limits import MAX_MATRIX_NODES
-from mebp.parameters import Parameter
+from mebp.inputs.limits import MAX_MATRIX_NODES
+from mebp.inputs.parameters import Parameter
 
 #: Each default is the value that changes nothing.
 RADIO = (

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mebp.arrays import Floats, Ints, read_only
-from mebp.display import facts_html
 from mebp.problem.checking import Shape, as_tree, checked_shape, shape_of
 from mebp.problem.instance import Instance
 from mebp.structures.costs import powers_of, total
+from mebp.text.display import facts_html
 
 
 @dataclass(frozen=True, eq=False)

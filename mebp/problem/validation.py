@@ -10,7 +10,7 @@ import numpy as np
 
 from mebp.arrays import Floats, Ints, real_numbers, sealed
 from mebp.errors import InputError, UnreachableError
-from mebp.limits import MAX_MATRIX_NODES, MAX_NODES
+from mebp.inputs.limits import MAX_MATRIX_NODES, MAX_NODES
 from mebp.problem.radio import NO_RADIO, Radio
 
 #: Costs stay below 10 to this power, so that no sum of them overflows.

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from mebp.algorithms.names import Algorithm
-from mebp.wording import count, listing
+from mebp.text.wording import count, listing
 
 #: Answers a query over a folder's tables.
 Fetch = Callable[[str], list[tuple[Any, ...]]]

@@ -3,7 +3,7 @@
 import unicodedata
 from collections.abc import Container, Sequence
 
-from mebp.wording import printable
+from mebp.text.wording import printable
 
 
 def aligned(rows: Sequence[Sequence[str]], numbers: Container[int], *, rule: bool = False) -> str:

@@ -14,7 +14,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from duckdb import DuckDBPyRelation
 
-from mebp.wording import as_text
+from mebp.text.wording import as_text
 from pipeline.cli.aligning import aligned
 
 TABLE_ROWS = 1000

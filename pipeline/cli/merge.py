@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import pipeline
-from mebp.wording import count
+from mebp.text.wording import count
 
 
 def merge(

@@ -9,7 +9,7 @@ import typer
 
 from mebp.errors import InputWarning
 from mebp.files.options import ReadOptions
-from mebp.wording import printable
+from mebp.text.wording import printable
 
 
 def with_reading_flags(command: Any) -> Any:

@@ -11,7 +11,7 @@ import typer
 
 import pipeline
 from mebp.errors import InputError, suggest
-from mebp.wording import count, duration, printable
+from mebp.text.wording import count, duration, printable
 from pipeline.cli.aligning import aligned
 from pipeline.cli.status import failure_lines
 from pipeline.errors import ClusterError, is_machines_fault

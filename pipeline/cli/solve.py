@@ -15,7 +15,7 @@ import typer
 from mebp.algorithms.catalogue import BUILT_INS
 from mebp.errors import InputError
 from mebp.files.options import ReadOptions
-from mebp.wording import printable
+from mebp.text.wording import printable
 from pipeline.cli.aligning import aligned
 from pipeline.cli.common import PICTURES, check_output
 from pipeline.cli.reading import with_reading_flags

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import typer
 
 import pipeline
-from mebp.wording import count, printable
+from mebp.text.wording import count, printable
 from pipeline.cli.aligning import aligned
 from pipeline.cli.common import ResultFolder
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from mebp import Instance, Solution
-from mebp.wording import as_text
+from mebp.text.wording import as_text
 from pipeline.store.atomic import replacing
 
 

@@ -14,7 +14,7 @@ import dask
 from distributed import Client, LocalCluster
 
 from mebp.errors import InputError
-from mebp.wording import count
+from mebp.text.wording import count
 from pipeline.cluster.cluster import Connection
 from pipeline.cluster.cores import usable_cores
 from pipeline.cluster.open_files import allow_open_files

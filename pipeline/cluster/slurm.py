@@ -18,7 +18,7 @@ from dask.utils import parse_bytes
 from distributed import Client
 
 from mebp.errors import InputError, suggest
-from mebp.wording import count
+from mebp.text.wording import count
 from pipeline.cluster.cluster import Connection
 from pipeline.cluster.jobqueue_internals import job_script, key_files
 from pipeline.cluster.jobs import Jobs

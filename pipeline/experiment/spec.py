@@ -22,8 +22,8 @@ from pydantic import (
 from mebp.algorithms.catalogue import BUILT_INS
 from mebp.errors import suggest
 from mebp.files.options import ReadOptions
-from mebp.limits import MAX_INSTANCES, MAX_SEED
-from mebp.parameters import Parameter
+from mebp.inputs.limits import MAX_INSTANCES, MAX_SEED
+from mebp.inputs.parameters import Parameter
 from mebp.problem.axes import AXES, LAYOUT_PARAMETERS, LAYOUTS
 from mebp.problem.layouts import SOURCES
 

@@ -12,7 +12,7 @@ from duckdb import DuckDBPyConnection
 from mebp.errors import InputError
 from mebp.tables.columns import COUNTERS
 from mebp.tables.schema import FAILURES, RESULTS, SCHEMAS
-from mebp.wording import count
+from mebp.text.wording import count
 from pipeline.signals import interruptible
 from pipeline.store.atomic import write_table
 from pipeline.store.attaching import attach

@@ -8,7 +8,7 @@ from rich.console import Console
 from rich.progress import BarColumn, TextColumn, TimeElapsedColumn, TimeRemainingColumn
 from rich.progress import Progress as Bar
 
-from mebp.wording import count, printable
+from mebp.text.wording import count, printable
 from pipeline.plan.steps import Chain
 from pipeline.plan.work import Finished
 

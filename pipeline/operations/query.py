@@ -14,7 +14,7 @@ import duckdb
 
 from mebp.errors import InputError
 from mebp.tables.columns import TABLES
-from mebp.wording import listing
+from mebp.text.wording import listing
 from pipeline.store.attaching import attach
 from pipeline.store.database import new_database, open_database, show_tables
 from pipeline.store.folder import Folder

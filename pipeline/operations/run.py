@@ -8,9 +8,9 @@ from pathlib import Path
 
 from distributed import Client
 
-from mebp.display import facts_html
 from mebp.errors import InputError, suggest
-from mebp.wording import count, listing, printable
+from mebp.text.display import facts_html
+from mebp.text.wording import count, listing, printable
 from pipeline.cluster.cluster import Cluster
 from pipeline.cluster.dispatch import Dispatcher
 from pipeline.cluster.local import Local

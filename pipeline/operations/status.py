@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from mebp.algorithms.names import in_order
-from mebp.display import facts_html
+from mebp.text.display import facts_html
 from pipeline.store.checksums import DamagedFile
 from pipeline.store.database import open_database
 from pipeline.store.folder import Folder

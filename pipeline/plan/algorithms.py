@@ -11,8 +11,8 @@ from typing import Any
 from mebp.algorithms.catalogue import BUILT_INS
 from mebp.algorithms.names import is_exact, steps_of
 from mebp.errors import InputError, suggest
-from mebp.limits import MAX_ALGORITHMS
-from mebp.parameters import Parameter
+from mebp.inputs.limits import MAX_ALGORITHMS
+from mebp.inputs.parameters import Parameter
 from pipeline.experiment.spec import parameter
 from pipeline.plan.steps import BIP, Chain, Step
 

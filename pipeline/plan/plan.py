@@ -10,7 +10,7 @@ from typing import Any
 
 from mebp.errors import InputError
 from mebp.files.network import Network
-from mebp.limits import MAX_INSTANCES, MAX_PAIRS, MAX_SERIES
+from mebp.inputs.limits import MAX_INSTANCES, MAX_PAIRS, MAX_SERIES
 from mebp.problem.axes import LAYOUTS
 from pipeline.experiment.loading import ExperimentLike, load
 from pipeline.experiment.spec import Block, Experiment

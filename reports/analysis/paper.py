@@ -10,7 +10,7 @@ from rich.console import Group, RenderableType
 from rich.table import Column, Table
 from rich.text import Text
 
-from mebp.wording import ABSENT, count, plus_minus
+from mebp.text.wording import ABSENT, count, plus_minus
 from reports.analysis.sources import by_instance
 
 _SEARCHES = ("sweep", "sweep_critical", "bus")

@@ -10,7 +10,7 @@ from duckdb import DuckDBPyConnection
 
 from mebp import Instance, Solution
 from mebp.algorithms.names import display_name, in_order, is_exact, is_users, steps_of
-from mebp.wording import printable
+from mebp.text.wording import printable
 from reports.analysis import completeness, paper, recorded
 from reports.analysis.comparisons import Comparison, Overall, comparisons, overall
 from reports.analysis.configuration import COLUMNS, Configuration, naming_axes

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from mebp.algorithms.names import is_exact
-from mebp.wording import count, listing, milliseconds
+from mebp.text.wording import count, listing, milliseconds
 from reports.analysis.comparisons import Comparison
 from reports.analysis.inference import LEVEL
 from reports.analysis.metrics import POWER, TIME

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from mebp.tables.columns import MEASURES
-from mebp.wording import count
+from mebp.text.wording import count
 from reports.analysis.study import Study
 from reports.page.findings import findings, shortfall
 from reports.tables.table import Table

@@ -6,8 +6,8 @@ from typing import Annotated, Any, Self, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationError, model_validator
 
-from mebp.checked import Checked, OneOrMore, Real, first_problem
 from mebp.errors import InputError, suggest
+from mebp.inputs.checked import Checked, OneOrMore, Real, first_problem
 from mebp.problem.axes import AXES
 from reports.labels import named
 from reports.settings.publishers import PUBLISHERS

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from mebp.wording import ABSENT, printable
+from mebp.text.wording import ABSENT, printable
 from reports.tables.table import Table
 
 #: A tabular with more lines would run off the page.

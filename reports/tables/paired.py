@@ -1,6 +1,6 @@
 """Tables of algorithms against each other."""
 
-from mebp.wording import ABSENT, listing, number, p_value
+from mebp.text.wording import ABSENT, listing, number, p_value
 from reports.analysis.comparisons import Comparison
 from reports.analysis.configuration import Configuration
 from reports.analysis.metrics import METRICS, POWER

@@ -1,6 +1,6 @@
 """Tables that rank the algorithms, and of what their runs gave."""
 
-from mebp.wording import ABSENT, number, plus_minus, printable
+from mebp.text.wording import ABSENT, number, plus_minus, printable
 from reports.analysis.inference import Estimate
 from reports.analysis.study import Record, Study
 from reports.tables.table import Row, Table, left, record, repeats_remark, right, sample_size

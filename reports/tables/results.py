@@ -3,7 +3,7 @@
 from itertools import groupby
 
 from mebp.tables.columns import COUNTERS
-from mebp.wording import ABSENT, number, plus_minus, printable
+from mebp.text.wording import ABSENT, number, plus_minus, printable
 from reports.analysis import paper
 from reports.analysis.configuration import Configuration
 from reports.analysis.means import Mean

@@ -2,7 +2,7 @@
 
 import textwrap
 
-from mebp.wording import number, printable
+from mebp.text.wording import number, printable
 from reports.analysis.completeness import Failure
 from reports.analysis.study import Study
 from reports.tables.table import Row, Table, left, record, right

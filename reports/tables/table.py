@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from itertools import groupby
 from typing import Any, NamedTuple
 
-from mebp.wording import as_text
+from mebp.text.wording import as_text
 from reports.analysis.study import Record, Study
 
 

@@ -13,7 +13,7 @@ from mebp.files.headings import names_network, names_positions, read_headings
 from mebp.files.limits import check_cells, check_nodes
 from mebp.files.options import Ambiguity, ReadOptions
 from mebp.files.table import RawTable, listed
-from mebp.limits import MAX_MATRIX_NODES
+from mebp.inputs.limits import MAX_MATRIX_NODES
 
 # A spreadsheet's #N/A or #REF! is a bad value, which must not vanish as a comment.
 _COMMENT = re.compile(r'\s*(?:"?#(?!N/A|[A-Z/0]+[!?])|%|//|```|sep=.$)')

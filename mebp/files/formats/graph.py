@@ -9,7 +9,7 @@ from mebp.files.formats.records import flat, from_records
 from mebp.files.headings import POSITION, names_cost, names_positions, read_heading
 from mebp.files.options import Ambiguity, ReadOptions
 from mebp.files.table import RawTable, shorten, unique_ids
-from mebp.wording import count
+from mebp.text.wording import count
 
 _LENGTH = re.compile(r"(?i)(?:length|dist|distance)(?:[ _(].*)?")
 

@@ -7,7 +7,7 @@ from mebp.errors import InputError
 from mebp.files.formats.markup import parse_xml, text_of
 from mebp.files.options import ReadOptions
 from mebp.files.table import RawTable
-from mebp.wording import count
+from mebp.text.wording import count
 
 _SHAPES = {"LineString", "LinearRing", "Polygon", "Track", "Model"}
 

@@ -10,7 +10,7 @@ from mebp.files.formats.splitting import Row, counts_in, word_lines, word_table
 from mebp.files.limits import check_nodes
 from mebp.files.options import ReadOptions
 from mebp.files.table import RawTable, shorten
-from mebp.wording import count
+from mebp.text.wording import count
 
 _SECTION = re.compile(r"(?i)(nodes|edges):\s*\(\s*(\d{1,9})\s*\)")
 

@@ -13,7 +13,7 @@ from mebp.files.meaning.costs import both_ways, to_power, unit_note, without_min
 from mebp.files.network import Network
 from mebp.files.options import Ambiguity, ReadOptions
 from mebp.files.table import RawTable, node_names
-from mebp.wording import count
+from mebp.text.wording import count
 
 _COST_LIKE = re.compile(r"(?i)cost|metric|etx|dist|length|power|weight|value")
 

@@ -18,7 +18,7 @@ from mebp.files.meaning.unplaced import at_null_island, one_row_each, placed_row
 from mebp.files.network import Network
 from mebp.files.options import Ambiguity, ReadOptions
 from mebp.files.table import RawTable
-from mebp.wording import count
+from mebp.text.wording import count
 
 _PLANE, _GLOBE = ("x", "y"), ("lat", "lon")
 _Points = tuple[Floats, list[str]]  # with notes on how they were read

@@ -10,7 +10,7 @@ from mebp.files.cells import MISSING, is_missing, to_floats
 from mebp.files.meaning.columns import Columns
 from mebp.files.options import Ambiguity
 from mebp.files.table import RawTable, listed, unique_ids
-from mebp.wording import count
+from mebp.text.wording import count
 
 _TIME = re.compile(r"(?i)time|date|step|round|epoch|frame|snapshot|\At\Z")
 

@@ -8,7 +8,8 @@ from pathlib import Path
 from time import monotonic
 from typing import Any
 
-from mebp import Instance, Solution, recording
+from mebp import Instance, Solution
+from mebp.algorithms import recording
 from mebp.errors import InputError
 from pipeline.code.code import Code
 from pipeline.plan.steps import Chain, Step

@@ -4,7 +4,7 @@ from scipy import stats
 
 from mebp.algorithms.built_in import BuiltIn
 from mebp.algorithms.catalogue import BUILT_INS
-from mebp.parameters import Parameter
+from mebp.inputs.parameters import Parameter
 from reports.analysis.study import analyse
 from reports.analysis.variants import tunings
 from reports.tables import TABLES
