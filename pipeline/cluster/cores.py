@@ -7,7 +7,7 @@ from pathlib import Path
 
 from dask.system import cpu_count
 
-from mebp.wording import count
+from mebp.text.wording import count
 
 
 def usable_cores(root: Path = Path("/")) -> int:

@@ -10,7 +10,7 @@ from threading import Event
 from time import monotonic, sleep
 
 from mebp.errors import InputError
-from mebp.wording import listing
+from mebp.text.wording import listing
 from pipeline.cluster.slurm_queue import JobState, Queue, SlurmJob
 from pipeline.errors import ClusterError
 from pipeline.signals import deferred_signals
