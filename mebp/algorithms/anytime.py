@@ -1,27 +1,25 @@
 """What the anytime searches share: how far along they are, and the best tree so far."""
 
+import math
 import time
 from dataclasses import replace
 
+from mebp.algorithms.incumbent import Incumbent
 from mebp.algorithms.start import Start, checked_start
 from mebp.arrays import Ints
 from mebp.problem.instance import Instance
 from mebp.problem.solution import Solution
 
-#: Of improvements whose times differ by less than this factor, a trace keeps the last.
-TRACE_STEP = 1.1
 
-
-class Run:
+class AnytimeRun:
     """One call of a search. It ends after `budget` seconds, or without one after `work` steps."""
 
     def __init__(self, instance: Instance, start: Start, work: float, budget: float | None) -> None:
         self._began = time.perf_counter()
         self._instance, self._work, self._budget = instance, float(work), budget
-        self.steps = 0
-        self.best = checked_start(instance, start)
-        self._trace = [(self._seconds(), self.best.total_power)]
-        self._next_entry = 0.0
+        self.steps, self._share_left = 0, 1.0
+        self.best, self._incumbent = checked_start(instance, start), Incumbent(budget)
+        self._incumbent.offer(self.best, min(self._seconds(), budget or math.inf))
 
     @property
     def progress(self) -> float:
@@ -34,19 +32,21 @@ class Run:
     def is_over(self) -> bool:
         return self.progress >= 1
 
+    def wants_offer(self) -> bool:
+        """True each time that the rest of the budget has halved: the last tree comes too late."""
+        if self._budget is None or (left := 1 - self.progress) > self._share_left / 2:
+            return False
+        self._share_left = left
+        return True
+
     def offer(self, parent: Ints) -> None:
-        """Check this tree, and keep a copy if it is the best so far."""
-        tree = Solution.from_parents(self._instance, parent)
-        if tree.total_power < self.best.total_power:
-            self.best, now = tree, self._seconds()
-            if now < self._next_entry:
-                self._trace.pop()
-            else:
-                self._next_entry = now * TRACE_STEP
-            self._trace.append((now, tree.total_power))
+        """Check this tree, and keep a copy if it is in time and the best so far."""
+        seconds, tree = self._seconds(), Solution.from_parents(self._instance, parent)
+        if self._incumbent.offer(tree, seconds):
+            self.best = tree
 
     def result(self) -> Solution:
-        return replace(self.best, trace=tuple(self._trace))
+        return replace(self.best, trace=tuple(self._incumbent.trace))
 
     def _seconds(self) -> float:
         return time.perf_counter() - self._began

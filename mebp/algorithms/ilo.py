@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from mebp.algorithms.anytime import Run, small_instances
+from mebp.algorithms.anytime import AnytimeRun, small_instances
 from mebp.algorithms.less import Descent
 from mebp.algorithms.start import Start
 from mebp.arrays import Ints
@@ -38,7 +38,7 @@ def ilo(
     [-1, 0, 1, 2]
     """
     _load_kernels()
-    run = Run(instance, start, DESCENTS * float(effort), budget)
+    run = AnytimeRun(instance, start, DESCENTS * float(effort), budget)
     if instance.nodes > 2:  # or else there is only one tree
         _search(instance, run, seeded(seed))
     return run.result()
@@ -48,10 +48,10 @@ def ilo(
 def _load_kernels() -> None:
     """Before any clock starts."""
     for instance, start in small_instances():
-        _search(instance, Run(instance, start, 2, None), seeded(0))
+        _search(instance, AnytimeRun(instance, start, 2, None), seeded(0))
 
 
-def _search(instance: Instance, run: Run, random: Random) -> None:
+def _search(instance: Instance, run: AnytimeRun, random: Random) -> None:
     descent, parent = Descent(instance), run.best.parent.copy()
     while not run.is_over:
         for _ in descent.steps(parent):

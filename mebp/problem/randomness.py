@@ -18,24 +18,23 @@ _reused = threading.local()  # making a PCG64 takes longer than drawing a small 
 
 
 class Stream:
-    """The numbers that follow from a key. A thread draws from one stream at a time."""
+    """The numbers that follow from a key."""
 
     def __init__(self, key: str) -> None:
         digest = hashlib.sha256(key.encode()).digest()
         state = {"state": int.from_bytes(digest[:16]), "inc": int.from_bytes(digest[16:]) | 1}
-        if not hasattr(_reused, "bits"):
-            _reused.bits = np.random.PCG64(0)
-        self._bits = _reused.bits
-        self._bits.state = {
-            "bit_generator": "PCG64",
-            "state": state,
-            "has_uint32": 0,
-            "uinteger": 0,
-        }
+        self._start = {"bit_generator": "PCG64", "state": state, "has_uint32": 0, "uinteger": 0}
+        self._drawn = 0
 
     def uniform(self, *shape: int) -> Floats:
         """Multiples of 2 ** -53 in [0, 1)."""
-        values: Floats = (self._bits.random_raw(shape) >> 11) * 2.0**-53
+        if not hasattr(_reused, "bits"):
+            _reused.bits = np.random.PCG64(0)
+        _reused.bits.state = self._start  # another stream may have drawn in between
+        if self._drawn:
+            _reused.bits.advance(self._drawn)
+        values: Floats = (_reused.bits.random_raw(shape) >> 11) * 2.0**-53
+        self._drawn += values.size
         return values
 
     def permutation(self, n: int) -> Ints:

@@ -5,7 +5,7 @@ There a node's neighbours are not each other's, so a window holds few of the lin
 
 import numpy as np
 
-from mebp.algorithms.annealing.network import Network, typical_cost
+from mebp.algorithms.annealing.network import Topology, typical_cost
 from mebp.arrays import Floats
 from mebp.compiling.jit import kernel
 from mebp.structures.costs import link_cost
@@ -15,7 +15,7 @@ from mebp.structures.random_bits import Random, below, exponential
 
 @kernel
 def adopt_at_random(
-    network: Network, tree: LinkedTree, random: Random, roots: Floats, tries: int, heat: float
+    network: Topology, tree: LinkedTree, random: Random, roots: Floats, tries: int, heat: float
 ) -> None:
     """A node adopts its neighbours, the cheapest first, and keeps them by Metropolis's rule."""
     n, neighbours = network.near.shape

@@ -11,7 +11,7 @@ import numpy as np
 from mebp.algorithms.annealing.cooling import Annealer, Entrant
 from mebp.algorithms.annealing.discs import drafts
 from mebp.algorithms.annealing.network import Numbering, list_neighbours, renumber
-from mebp.algorithms.anytime import Run, small_instances
+from mebp.algorithms.anytime import AnytimeRun, small_instances
 from mebp.algorithms.bip import bip
 from mebp.algorithms.less import Descent
 from mebp.algorithms.start import Start
@@ -55,7 +55,7 @@ def anneal(
     load_kernels()
     n = instance.nodes
     windows = min(45 * n, 2_000 + 6 * n, 30_000 + n)
-    run = Run(instance, start, windows * float(effort), budget)
+    run = AnytimeRun(instance, start, windows * float(effort), budget)
     if n > 2 and run.best.total_power > 0:  # or else no tree is better
         _search(instance, run, seed)
     return run.result()
@@ -65,10 +65,10 @@ def anneal(
 def load_kernels() -> None:
     """Before any clock starts."""
     for instance, start in small_instances():
-        _search(instance, Run(instance, start, 200, None), 0)
+        _search(instance, AnytimeRun(instance, start, 200, None), 0)
 
 
-def _search(instance: Instance, run: Run, seed: int) -> None:
+def _search(instance: Instance, run: AnytimeRun, seed: int) -> None:
     """Setting up a large network can use up a short budget, so each step looks at the clock."""
     start, tree = run.best.parent.copy(), bip(instance).parent
     run.offer(tree)
@@ -93,7 +93,7 @@ def _search(instance: Instance, run: Run, seed: int) -> None:
     _race(annealer, run, field)
 
 
-def _expand(instance: Instance, run: Run, parent: Ints, numbering: Numbering) -> None:
+def _expand(instance: Instance, run: AnytimeRun, parent: Ints, numbering: Numbering) -> None:
     """`less` sees past any number of near neighbours, and so finds the hops between clusters."""
     n, best = instance.nodes, run.best
     if n <= LESS_UP_TO:
@@ -111,7 +111,7 @@ def _expand(instance: Instance, run: Run, parent: Ints, numbering: Numbering) ->
     run.offer(parent)
 
 
-def _race(annealer: Annealer, run: Run, field: list[Entrant]) -> None:
+def _race(annealer: Annealer, run: AnytimeRun, field: list[Entrant]) -> None:
     """Successive halving, though by thirds. The rounds share the rest of the run equally."""
     sizes = [max(len(field) // ONE_IN, 1)]
     while sizes[-1] > 1:

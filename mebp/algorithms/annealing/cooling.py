@@ -8,9 +8,9 @@ import numpy as np
 from mebp.algorithms.annealing.adoption import adopt_at_random
 from mebp.algorithms.annealing.framing import Frame, cut_out, new_frame, put_back
 from mebp.algorithms.annealing.moves import anneal_window
-from mebp.algorithms.annealing.network import Network, Numbering, typical_cost
+from mebp.algorithms.annealing.network import Numbering, Topology, typical_cost
 from mebp.algorithms.annealing.window import Window, new_window
-from mebp.algorithms.anytime import Run
+from mebp.algorithms.anytime import AnytimeRun
 from mebp.arrays import Floats, Ints
 from mebp.compiling.jit import inner, kernel
 from mebp.structures.costs import total
@@ -37,7 +37,7 @@ class Annealer:
     """Its trees are in the network's numbering. `until` is a limit on the run's progress."""
 
     def __init__(
-        self, network: Network, numbering: Numbering, bip: Ints, run: Run, random: Random
+        self, network: Topology, numbering: Numbering, bip: Ints, run: AnytimeRun, random: Random
     ) -> None:
         self._network, self._numbering, self._run, self._random = network, numbering, run, random
         self._frame, self._window = new_frame(len(bip)), new_window()
@@ -71,6 +71,8 @@ class Annealer:
             if offers <= done * OFFERS < OFFERS - 1:
                 offers += 1
                 self._offer(tree)
+            elif run.wants_offer():
+                self._offer(tree)
         return self._offer(tree)
 
     def _offer(self, tree: LinkedTree) -> Entrant:
@@ -82,7 +84,7 @@ class Annealer:
 
 @kernel
 def _visit(
-    network: Network,
+    network: Topology,
     tree: LinkedTree,
     frame: Frame,
     window: Window,

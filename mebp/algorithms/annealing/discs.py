@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mebp.algorithms.annealing.network import Network
+from mebp.algorithms.annealing.network import Topology
 from mebp.algorithms.annealing.routes import Routes, routes_from_source, shorten
-from mebp.algorithms.anytime import Run
+from mebp.algorithms.anytime import AnytimeRun
 from mebp.arrays import Floats, Ints
 from mebp.compiling.jit import inner, kernel
 from mebp.structures.costs import link_cost, total
@@ -39,7 +39,7 @@ class Draft(NamedTuple):
     highest: float  # level that a disc may have
 
 
-def drafts(network: Network, parent: Ints, run: Run, random: Random) -> Iterator[Ints]:
+def drafts(network: Topology, parent: Ints, run: AnytimeRun, random: Random) -> Iterator[Ints]:
     """Copies of the tree with discs: first those that seem best, and then variations."""
     if run.progress >= DRAFTS_BY:
         return
@@ -62,7 +62,7 @@ def drafts(network: Network, parent: Ints, run: Run, random: Random) -> Iterator
 
 
 @kernel
-def _add_best_disc(network: Network, draft: Draft, left: int, random: Random) -> int:
+def _add_best_disc(network: Topology, draft: Draft, left: int, random: Random) -> int:
     """`left` nodes are outside. Return how many are then, or 0 if no disc seems to pay."""
     costs, parent, (length, via) = network.costs, draft.tree.parent, draft.routes
     centre, level = _choose(network, draft, draft.outside[:left], np.empty(left + 1), random)
@@ -88,7 +88,7 @@ def _add_best_disc(network: Network, draft: Draft, left: int, random: Random) ->
 
 @inner
 def _choose(
-    network: Network, draft: Draft, outside: Ints, bins: Floats, random: Random
+    network: Topology, draft: Draft, outside: Ints, bins: Floats, random: Random
 ) -> tuple[int, float]:
     """A good centre and its level, or -1 if none gains."""
     worth, left = 0.0, len(outside)
@@ -114,7 +114,7 @@ def _choose(
 
 @inner
 def _estimate(
-    network: Network, draft: Draft, outside: Ints, bins: Floats, u: int, mean_share: float
+    network: Topology, draft: Draft, outside: Ints, bins: Floats, u: int, mean_share: float
 ) -> tuple[float, int]:
     """The greatest gain of a disc around `u`, and its level in mean shares."""
     costs, (length, via), last, per_cost = network.costs, draft.routes, len(outside), 1 / mean_share

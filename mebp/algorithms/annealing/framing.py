@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mebp.algorithms.annealing.network import NEIGHBOURS, Network
+from mebp.algorithms.annealing.network import NEIGHBOURS, Topology
 from mebp.algorithms.annealing.window import ROOT, ROW, Window, set_level
 from mebp.arrays import Floats, Ints, Nodes
 from mebp.compiling.jit import inner, kernel
@@ -51,7 +51,7 @@ def new_frame(n: int) -> Frame:
 
 
 @kernel
-def cut_out(network: Network, tree: LinkedTree, frame: Frame, window: Window, centre: int) -> None:
+def cut_out(network: Topology, tree: LinkedTree, frame: Frame, window: Window, centre: int) -> None:
     frame.serial[0] += 1
     window.slots = _gather(network, tree, frame, centre)
     window.everyone = (1 << (window.slots - 1)) - 1 << 1 | ROOT
@@ -65,7 +65,7 @@ def cut_out(network: Network, tree: LinkedTree, frame: Frame, window: Window, ce
 
 
 @inner
-def _gather(network: Network, tree: LinkedTree, frame: Frame, centre: int) -> int:
+def _gather(network: Topology, tree: LinkedTree, frame: Frame, centre: int) -> int:
     """Fill the slots, breadth first from `centre`. Return how many are in use."""
     size, n = 1, len(frame.slot)
     if n < CAPACITY:
@@ -94,7 +94,7 @@ def _admit(frame: Frame, size: int, w: int) -> int:
 
 
 @inner
-def _find_relays(network: Network, tree: LinkedTree, frame: Frame, window: Window) -> None:
+def _find_relays(network: Topology, tree: LinkedTree, frame: Frame, window: Window) -> None:
     """Set what each slot reaches through them. Only parents and neighbours are tried."""
     for v in range(1, window.slots):
         inside = frame.node[v]
@@ -127,7 +127,7 @@ def _anchor(tree: LinkedTree, frame: Frame, x: int) -> int:
 
 
 @inner
-def _list_levels(network: Network, tree: LinkedTree, frame: Frame, window: Window, v: int) -> int:
+def _list_levels(network: Topology, tree: LinkedTree, frame: Frame, window: Window, v: int) -> int:
     """Set a slot's prices and reaches. Return the level that it has in the tree."""
     u, cost = frame.node[v], frame.cost[v]
     floor, ranks = _floor(tree, frame, u), 0
@@ -172,7 +172,7 @@ def _floor(tree: LinkedTree, frame: Frame, u: int) -> float:
 
 @kernel
 def put_back(
-    network: Network, tree: LinkedTree, frame: Frame, window: Window, random: Random
+    network: Topology, tree: LinkedTree, frame: Frame, window: Window, random: Random
 ) -> None:
     """Make a tree of the window's levels. Of two senders, the stronger tends to get the child."""
     covered, pending, v = ROOT, 0, 0

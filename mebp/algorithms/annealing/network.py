@@ -15,7 +15,7 @@ NEIGHBOURS = 8
 MATRIX_NEIGHBOURS = 24  # `adopt_at_random` looks further
 
 
-class Network(NamedTuple):
+class Topology(NamedTuple):
     costs: Costs
     source: int
     near: Nodes  # a row for each node: its cheapest receivers
@@ -34,7 +34,7 @@ class Numbering(NamedTuple):
         return self.ids[parent[self.place[:-1]]]
 
 
-def renumber(instance: Instance) -> tuple[Network, Numbering]:
+def renumber(instance: Instance) -> tuple[Topology, Numbering]:
     """`near` is still to be filled, by `list_neighbours`."""
     costs, ids = instance.link_costs, np.arange(instance.nodes, dtype=np.int32)
     place = ids
@@ -45,10 +45,10 @@ def renumber(instance: Instance) -> tuple[Network, Numbering]:
         (len(ids), NEIGHBOURS if instance.is_geometric else MATRIX_NEIGHBOURS), np.int32
     )
     numbering = Numbering(np.append(ids, -1), np.append(place, -1))
-    return Network(costs, int(place[instance.source]), near), numbering
+    return Topology(costs, int(place[instance.source]), near), numbering
 
 
-def list_neighbours(instance: Instance, network: Network) -> Iterator[None]:
+def list_neighbours(instance: Instance, network: Topology) -> Iterator[None]:
     """It pauses every few milliseconds."""
     n = instance.nodes
     step = 8192 if instance.is_geometric else 128

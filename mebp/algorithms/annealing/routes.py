@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mebp.algorithms.annealing.network import Network
+from mebp.algorithms.annealing.network import Topology
 from mebp.arrays import Floats, Ints
 from mebp.compiling.jit import kernel
 from mebp.structures.costs import link_cost
@@ -17,7 +17,7 @@ class Routes(NamedTuple):
     via: Ints  # the node before each one, or -1 where a route begins
 
 
-def routes_from_source(network: Network, tree: LinkedTree) -> Routes:
+def routes_from_source(network: Topology, tree: LinkedTree) -> Routes:
     routes = Routes(np.full(len(tree.parent), np.inf), np.full(len(tree.parent), -1))
     routes.length[network.source] = 0
     shorten(network, tree, routes, np.array([network.source]))
@@ -25,7 +25,7 @@ def routes_from_source(network: Network, tree: LinkedTree) -> Routes:
 
 
 @kernel
-def shorten(network: Network, tree: LinkedTree, routes: Routes, origins: Ints) -> None:
+def shorten(network: Topology, tree: LinkedTree, routes: Routes, origins: Ints) -> None:
     """Dijkstra's algorithm, from nodes whose length has just become 0."""
     n, neighbours = network.near.shape
     # The heap cannot lower a key, so it holds links: u's to its neighbours, then its parent's to u.

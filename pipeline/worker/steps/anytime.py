@@ -17,7 +17,8 @@ import numpy as np
 from numba.core import event
 
 from mebp import Instance, Solution
-from pipeline.worker.steps.results import Incumbent, StepResult, no_tree
+from mebp.algorithms.incumbent import Incumbent
+from pipeline.worker.steps.results import StepResult, checked_tree, no_tree
 from pipeline.worker.steps.shared_state import SharedState
 
 #: Seeing that a tree is the last one again is charged if it takes less. Or else a loop that does
@@ -37,8 +38,8 @@ class GeneratorRun(event.Listener):  # type: ignore[misc]
     def __init__(
         self, instance: Instance, shared: SharedState, budget: float | None, began: float
     ) -> None:
-        self._best, self._shared, self._budget = Incumbent(instance), shared, budget
-        self._began, self._end = began, inf
+        self._best, self._shared, self._budget = Incumbent(), shared, budget
+        self._instance, self._began, self._end = instance, began, inf
         self._pauses: list[float] = []
 
     def follow(self, trees: Iterator[Any]) -> StepResult:
@@ -81,7 +82,8 @@ class GeneratorRun(event.Listener):  # type: ignore[misc]
             if content != last:
                 last = content
                 self._pause(now)
-                if self._best.offer(tree, now - self._began) and self._budget:
+                checked = checked_tree(self._instance, tree)
+                if self._best.offer(checked, now - self._began) and self._budget:
                     self._shared.send(self._found(self._budget))
                 self._go_on()
             elif (spent := monotonic() - now) > _NEGLIGIBLE_SECONDS:

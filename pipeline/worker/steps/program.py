@@ -16,6 +16,7 @@ from typing import cast
 import numpy as np
 
 from mebp import Instance, Solution
+from mebp.algorithms.incumbent import Incumbent
 from mebp.errors import InputError, InvalidTreeError
 from pipeline.worker.steps.processes import (
     adopt_orphans,
@@ -24,9 +25,9 @@ from pipeline.worker.steps.processes import (
     peak_bytes_of,
 )
 from pipeline.worker.steps.results import (
-    Incumbent,
     StepResult,
     TrialFailed,
+    checked_tree,
     no_tree,
     out_of_memory,
     timed_out,
@@ -57,7 +58,7 @@ class ProgramRun:
     """One run of a program. Its time counts from its start, and so includes reading the input."""
 
     def __init__(self, instance: Instance, shared: SharedState, budget: float | None) -> None:
-        self._instance, self._best, self._shared = instance, Incumbent(instance), shared
+        self._instance, self._best, self._shared = instance, Incumbent(), shared
         self._budget = budget
         self._peak: int | None = None
         self._line, self._last_tree = bytearray(b"\n"), b"?"
@@ -171,7 +172,7 @@ class ProgramRun:
                 self._shared.record(_metric(rest))
             elif is_in_time and rest != self._last_tree:
                 self._last_tree = rest
-                self._best.offer(_parents(rest), seconds)
+                self._best.offer(checked_tree(self._instance, _parents(rest)), seconds)
         self._ignore(len(lines) - used)
 
     def _ignore(self, size: int) -> None:

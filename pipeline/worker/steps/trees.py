@@ -8,13 +8,14 @@ from typing import NamedTuple
 
 from mebp import Instance, Solution
 from mebp.algorithms.built_in import BuiltIn
+from mebp.algorithms.incumbent import Trace
 from mebp.algorithms.start import prepare
 from mebp.problem.solution import check
 from mebp.tables.columns import COUNTERS
 from pipeline.plan.steps import BIP, Chain, Step
 from pipeline.plan.work import SOLVERS_SHARE, Setup
 from pipeline.worker.steps.processes import Meter
-from pipeline.worker.steps.results import StepResult, Trace, no_tree
+from pipeline.worker.steps.results import StepResult, no_tree
 from pipeline.worker.steps.seeding import key_of, seed_of
 from pipeline.worker.steps.shared_state import SharedState
 from pipeline.worker.steps.users_code import UsersCode

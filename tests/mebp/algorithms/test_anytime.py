@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import mebp
-from mebp.algorithms.anytime import Run
+from mebp.algorithms.incumbent import Incumbent
 from mebp.algorithms.warm_up import warm_up
 from mebp.errors import InputError
 from mebp.problem.layouts import generate
@@ -86,17 +86,26 @@ def test_uses_its_budget_and_stops_at_any_stage(search, ticks):
     assert found.total_power < mebp.bus(instance, start).total_power
 
 
-def test_a_long_trace_is_thinned(ticks):
-    nodes = 400
-    line = mebp.Instance.from_points(np.outer(range(nodes), [1, 0]))
-    parent = np.minimum(np.arange(nodes) - 1, 0)
-    start, run = parent.copy(), Run(line, parent, 1, None)
-    for w in range(nodes - 1, 1, -1):  # from a star to a path, an improvement at a time
-        parent[w] = w - 1
-        run.offer(parent)
-    assert_sound(line, start, run.result())
-    assert run.result().total_power == nodes - 1
-    assert 20 < len(run.result().trace) < 80
+@both
+def test_a_tree_found_after_the_budget_does_not_count(search, ticks):
+    instance, _ = uniform(70)
+    star = np.minimum(np.arange(70) - 1, 0)
+    for budget in range(1, 60, 2):
+        assert search(instance, star, budget=budget).trace[-1][0] <= budget
+    assert search(instance, star, budget=0.5).parent.tolist() == star.tolist()
+
+
+def test_anneal_hands_in_its_tree_shortly_before_the_end(ticks):
+    instance, start = uniform(3000)  # so large that it improves to the last
+    assert 570 < mebp.anneal(instance, start, budget=600).trace[-1][0] <= 600
+
+
+def test_a_trace_stays_small_and_keeps_its_ends():
+    incumbent = Incumbent()
+    for i in range(2, 3000):
+        incumbent.offer(mebp.Solution(None, None, 4000 - i), seconds=i / 1000)
+    assert 50 < len(incumbent.trace) <= 200
+    assert (incumbent.trace[0], incumbent.trace[-1]) == ((0.002, 3998), (2.999, 1001))
 
 
 @pytest.mark.parametrize("kind", ["uniform", "grid", "cube", *MATRICES])

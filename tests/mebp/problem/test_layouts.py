@@ -92,3 +92,9 @@ def test_the_source_is_node_0_among_the_same_points(source, spot):
     points = generate("grid", 25, 1, 0, source)
     assert points[0].tolist() == spot
     assert (points != generate("grid", 25, 1, 0)).any(axis=1).sum() <= 2
+
+
+def test_streams_do_not_disturb_each_other():
+    first, second = Stream("a"), Stream("b")
+    in_turn = np.hstack([[first.uniform(count), second.uniform(count)] for count in (3, 1, 5)])
+    assert in_turn.tolist() == [Stream(key).uniform(9).tolist() for key in "ab"]

@@ -9,7 +9,6 @@ import pytest
 import mebp
 import pipeline
 from pipeline.worker.steps.program import instance_text
-from pipeline.worker.steps.results import Incumbent
 
 GENERATORS = """
 import signal, time
@@ -158,16 +157,6 @@ def test_stored_trees_are_shown_without_running_code_and_survive_a_merge(folder,
     replay = pipeline.replay("all", of("results", "bip").instance_id.item())
     assert not replay.mismatches and "mine.py:ordinary" in replay.skipped
     assert replay.trees["deaf_to_sigterm(budget=0.3)"].parent.tolist() == [-1] + [0] * 19
-
-
-def test_a_trace_stays_small_and_keeps_its_ends():
-    costs = np.full((3000, 3000), 1e9)
-    costs[0], costs[1:, 1] = 1, np.arange(3000, 1, -1) + 1e3
-    incumbent = Incumbent(mebp.Instance.from_costs(costs))
-    for sender in range(2, 3000):
-        incumbent.offer([-1, sender] + [0] * 2998, seconds=sender / 1000)
-    assert 50 < len(incumbent.trace) <= 200
-    assert (incumbent.trace[0], incumbent.trace[-1]) == ((0.002, 4000), (2.999, 1003))
 
 
 @pytest.mark.parametrize(
