@@ -1,5 +1,6 @@
 """Tables of TOML that check themselves, and say in plain words what is wrong."""
 
+from collections.abc import Iterable
 from typing import Annotated, Any, TypeVar
 
 from pydantic import (
@@ -13,6 +14,7 @@ from pydantic import (
 )
 
 from mebp.errors import suggest
+from mebp.text.wording import listing
 
 _EXPECTED = {
     "int_type": "a whole number",
@@ -49,9 +51,16 @@ class Checked(BaseModel):
     model_config = ConfigDict(strict=True, frozen=True, defer_build=True)
 
     @classmethod
-    def advice(cls, key: str) -> str:
+    def fitting_keys(cls, given: Iterable[str]) -> list[str]:
+        """Those that may stand beside the `given` ones."""
+        return list(cls.model_fields)
+
+    @classmethod
+    def advice(cls, key: str, table: dict[str, Any]) -> str:
         """What to tell a user who wrote this unknown key."""
-        return suggest(key, cls.model_fields)
+        nearest = suggest(key, cls.model_fields)
+        keys = listing(cls.fitting_keys([str(each).strip().lower() for each in table]))
+        return f"{nearest if nearest.endswith('?') else ''} The keys that fit here are {keys}."
 
     @model_validator(mode="before")
     @classmethod
@@ -62,7 +71,7 @@ class Checked(BaseModel):
         for written, value in table.items():
             key = str(written).strip().lower()
             if key not in cls.model_fields:
-                raise ValueError(f"unknown key {written!r}.{cls.advice(key)}")
+                raise ValueError(f"unknown key {written!r}.{cls.advice(key, table)}")
             if key in folded:
                 raise ValueError(f"the key {key!r} is given twice.")
             folded[key] = value

@@ -2,6 +2,8 @@
 
 from mebp.inputs.limits import MAX_NODES
 from mebp.inputs.parameters import Parameter
+from mebp.problem.group import DESTINATIONS
+from mebp.problem.radio import RADIO
 
 #: Each function of `layouts`, with its parameters.
 LAYOUTS: dict[str, list[Parameter]] = {
@@ -17,6 +19,13 @@ LAYOUTS: dict[str, list[Parameter]] = {
 }
 LAYOUT_PARAMETERS = {each.name: each for parameters in LAYOUTS.values() for each in parameters}
 
+_SCALE = (
+    Parameter("side", float, 1.0, above=0, most=1e12),
+    Parameter("density", float, above=0, most=1e9),
+)
+#: What an instance may have beyond its layout, size, alpha and source. No default changes it.
+SETTINGS = {each.name: each for each in (DESTINATIONS, *_SCALE, *RADIO)}
+
 #: What makes instances comparable. Statistics stay within one combination of these.
 AXES = (
     Parameter("layout", str, "uniform"),
@@ -24,4 +33,5 @@ AXES = (
     Parameter("alpha", float, 2.0, above=0, most=50),
     Parameter("source", str),
     *LAYOUT_PARAMETERS.values(),
+    *SETTINGS.values(),
 )

@@ -14,6 +14,7 @@ from mebp.arrays import Floats
 from mebp.errors import InputError, UnreachableError
 from mebp.inputs.parameters import Parameter
 from mebp.problem import validation
+from mebp.problem.axes import SETTINGS
 from mebp.problem.group import DESTINATIONS, draw_group, require_room
 from mebp.problem.layouts import generate
 from mebp.problem.radio import NO_RADIO, RADIO, Radio
@@ -21,12 +22,6 @@ from mebp.problem.radio import NO_RADIO, RADIO, Radio
 if TYPE_CHECKING:
     from mebp.problem.instance import Instance
 
-SCALE = (
-    Parameter("side", float, 1.0, above=0, most=1e12),
-    Parameter("density", float, above=0, most=1e9),
-)
-#: What an instance may have beyond its layout, size, alpha and source.
-SETTINGS = {each.name: each for each in (DESTINATIONS, *SCALE, *RADIO)}
 #: A file's positions are taken as they are.
 GENERATED_ONLY = ("side", "density", "shadowing")
 

@@ -30,6 +30,7 @@ SERIES = (
     Column("network", str),
     Column("network_id", str),
     Column("seed", int),
+    Column("destination_ids", str),
 )
 
 #: Which algorithm on which instance a row is about.
