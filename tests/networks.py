@@ -1,8 +1,12 @@
 """Seeded networks of every awkward kind, and random trees on them."""
 
+from dataclasses import replace
+
 import numpy as np
+from scipy.sparse import csgraph
 
 import mebp
+from mebp.problem.radio import Radio
 
 
 def _matrix(rng, n, *, tied, missing):
@@ -47,6 +51,36 @@ def network(kind, seed, nodes):
     if kind in MATRICES:
         return mebp.Instance.from_costs(data, source)
     return mebp.Instance.from_points(data, rng.choice([2, 2, 2, 3, 4, 1, 2.5, 0.5]), source)
+
+
+def reached(cost, source):
+    return sorted(csgraph.breadth_first_order(np.isfinite(cost), source)[0].tolist())
+
+
+def varied(kind, seed, nodes, *, matrix_radios=True):
+    """Mostly a multicast under some radio, often with nodes that cannot be reached."""
+    plain, rng = network(kind, seed, nodes), np.random.default_rng(seed)
+    source, n = plain.source, plain.nodes
+    if kind in MATRICES:
+        cost = plain.matrix.copy()
+        cost[:, rng.random(n) < 0.1] = np.inf
+        changes = {"matrix": cost}
+    else:
+        lengths = np.linalg.norm(plain.points[:, None] - plain.points, axis=2)
+        reach = max(np.quantile(lengths, rng.choice([0.1, 0.3, 0.9])), np.sort(lengths[source])[1])
+        reach = 1.001 * reach or 1.0
+        fixed = reach**plain.alpha * rng.choice([0.01, 0.3, 5])
+        radios = [Radio(), Radio(reach), Radio(None, fixed), Radio(reach, fixed)]
+        radio = rng.choice(radios + [Radio(reach, fixed, 3)] * matrix_radios)
+        changes, cost = (
+            {"radio": radio},
+            np.where(lengths <= (radio.max_range or np.inf), 1, np.inf),
+        )
+    others = [w for w in reached(cost, source) if w != source]
+    if not others:
+        return plain
+    count = len(others) if rng.random() < 0.3 else rng.integers(len(others)) + 1
+    return replace(plain, group=rng.choice(others, count, replace=False), **changes)
 
 
 def cost_matrix(instance):

@@ -67,6 +67,7 @@ _DECLARED = [
         "exact.optimal:optimal",
         version=1,
         is_exact=True,
+        chooses_relays=True,
         parameters=(Parameter("time_limit", float, above=0, unit="seconds"),),
         max_nodes=100,
     ),

@@ -1,4 +1,4 @@
-"""Find the sets of nodes that a fractional broadcast fails to enter, by maximum flow."""
+"""Find the sets of nodes that a fractional tree fails to enter, by maximum flow."""
 
 import math
 from collections.abc import Iterator
@@ -8,9 +8,10 @@ import numpy as np
 
 from mebp.algorithms.exact.levels import Levels
 from mebp.arrays import Floats
+from mebp.problem.instance import Instance
 
 Cut = tuple[int, ...]
-"""Nodes, without the source. In any broadcast, some node outside them reaches one of them."""
+"""Nodes with a destination and without the source. In any tree, an outside node reaches one."""
 
 Residual = list[dict[int, float]]
 """`residual[head][tail]` is an arc's spare capacity. Arcs that have none are left out."""
@@ -19,13 +20,14 @@ NOISE = 1e-6
 """Shares and shortfalls below this are the LP solver's rounding."""
 
 
-def violated_cuts(costs: Floats, source: int, levels: Levels, shares: Floats) -> Iterator[Cut]:
+def violated_cuts(network: Instance, levels: Levels, shares: Floats) -> Iterator[Cut]:
     """Cuts entered by levels whose shares sum to less than 1: at least one, if any exists."""
+    costs, source, targets = network.link_costs.matrix, network.source, network.destinations
     residual = _flow_network(costs, levels, shares)
     # As in Hao and Orlin's minimum cut, each target joins the sources once it is dealt with.
     # The flow so far stays valid, paths stay short, and no cut is found twice.
     sources = {source}
-    for target in np.argsort(costs[source], kind="stable").tolist():
+    for target in targets[np.argsort(costs[source, targets], kind="stable")].tolist():
         missing = 1.0
         while missing > NOISE and target not in sources:
             path, seen = _search_back(residual, target, sources)

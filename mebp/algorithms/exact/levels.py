@@ -10,7 +10,7 @@ from mebp.arrays import Flags, Floats, Ints
 
 @dataclass(frozen=True)
 class Levels:
-    """Level `i` has `node[i]` transmit at `power[i]`, and a broadcast picks one level a node.
+    """Level `i` has `node[i]` transmit at `power[i]`, and a tree picks one level a node.
 
     Levels are sorted by node, then by power. Every node has at least one.
     """
@@ -28,7 +28,7 @@ class Levels:
 
 
 def useful_levels(costs: Floats, source: int, budget: float, deadline: float) -> Levels:
-    """Every level that an optimal broadcast may use, given that one within `budget` exists."""
+    """Every level that an optimal tree may use, given that one within `budget` exists."""
     costs = np.where(costs <= budget, costs, np.inf)
     powers = []
     for node in range(len(costs)):

@@ -9,11 +9,12 @@ from mebp.algorithms.exact.covering import CoveringProgram
 from mebp.algorithms.exact.cuts import NOISE, Cut, violated_cuts
 from mebp.algorithms.exact.levels import Levels
 from mebp.arrays import Flags, Floats
+from mebp.problem.instance import Instance
 
 
 @dataclass(frozen=True)
 class Subproblem:
-    """The broadcasts that use only these levels. None of them costs less than `bound`."""
+    """The trees that use only these levels. None of them costs less than `bound`."""
 
     bound: float
     levels: Levels
@@ -25,19 +26,19 @@ class Subproblem:
 
 @dataclass(frozen=True)
 class Relaxation:
-    """A fractional broadcast, and what it shows about the real ones."""
+    """A fractional tree, and what it shows about the real ones."""
 
     bound: float
     shares: Floats  # how much of each level it uses
-    bound_using: Floats  # for each level, a bound on the broadcasts that use it
+    bound_using: Floats  # for each level, a bound on the trees that use it
     tight_cuts: list[Cut]
 
 
 def relax(
-    costs: Floats, source: int, problem: Subproblem, cutoff: float, deadline: float
+    network: Instance, problem: Subproblem, cutoff: float, deadline: float
 ) -> Relaxation | None:
-    """The subproblem's relaxation, or None if it holds no broadcast cheaper than `cutoff`."""
-    levels, bound = problem.levels, problem.bound
+    """The subproblem's relaxation, or None if it holds no tree cheaper than `cutoff`."""
+    costs, levels, bound = network.link_costs.matrix, problem.levels, problem.bound
     program = CoveringProgram(levels, cutoff)
     cuts: list[Cut] = []
     rows = np.zeros((0, len(levels.power)), dtype=np.bool_)
@@ -56,7 +57,7 @@ def relax(
             return None
 
         known = set(cuts)  # an inexact solve may violate these too, and must not make us loop
-        fresh = [cut for cut in violated_cuts(costs, source, levels, shares) if cut not in known]
+        fresh = [cut for cut in violated_cuts(network, levels, shares) if cut not in known]
         if not fresh or time.monotonic() >= deadline:
             tight = np.flatnonzero((rows * shares).sum(axis=1) < 1 + NOISE)
             return Relaxation(bound, shares, bound_using, [cuts[i] for i in tight])
@@ -73,10 +74,10 @@ def _entering(costs: Floats, levels: Levels, cuts: list[Cut]) -> Flags:
 
 
 def _bound_using(levels: Levels, rows: Flags, prices: Floats) -> Floats:
-    """For each level, the Lagrangian bound on the broadcasts that use it.
+    """For each level, the Lagrangian bound on the trees that use it.
 
     Charge every cut's price up front, and refund it to each level that enters the cut. No
-    broadcast costs more for that, and the nodes can now choose their levels independently.
+    tree costs more for that, and the nodes can now choose their levels independently.
     This holds for any prices of 0 or more, so no proof rests on the LP solver's accuracy.
     """
     net = levels.power - np.einsum("c,cl->l", prices, rows)

@@ -18,17 +18,20 @@ TOLERANCE = 1e-12
 
 
 def branch_and_cut(
-    network: Instance, costs: Floats, best: Solution, deadline: float
+    network: Instance, best: Solution, deadline: float
 ) -> tuple[Solution, float | None]:
-    """The best tree found and, unless that is proven optimal, a lower bound on the optimum."""
-    source = network.source
+    """The best tree found and, unless that is proven optimal, a lower bound on the optimum.
+
+    The network is a cost matrix.
+    """
+    costs, source = network.link_costs.matrix, network.source
     levels = useful_levels(costs, source, best.total_power, deadline)
     step = _common_step(costs[costs <= best.total_power])
     queue = [
         Subproblem(
-            bound=_costliest_route(costs, source),
+            bound=_costliest_route(network),
             levels=levels,
-            cuts=[(node,) for node in range(network.nodes) if node != source],
+            cuts=[(node,) for node in network.destinations.tolist()],
         )
     ]
     cutoff = _cutoff(best, step)
@@ -36,10 +39,10 @@ def branch_and_cut(
         if time.monotonic() >= deadline:
             return best, float(queue[0].bound)
         problem = heapq.heappop(queue)
-        relaxed = relax(costs, source, problem, cutoff, deadline)
+        relaxed = relax(network, problem, cutoff, deadline)
         if relaxed is None:
             continue
-        rounded = round_to_tree(network, costs, problem.levels, relaxed.shares)
+        rounded = round_to_tree(network, problem.levels, relaxed.shares)
         if rounded.total_power < best.total_power:
             best, cutoff = rounded, _cutoff(rounded, step)
         if relaxed.bound < cutoff:
@@ -66,9 +69,10 @@ def _common_step(costs: Floats) -> float:
     return step if (error <= positive * (TOLERANCE / 10)).all() else 0.0
 
 
-def _costliest_route(costs: Floats, source: int) -> float:
-    """A first bound: a broadcast pays at least for the cheapest route to any one node."""
-    route = costs[source]
+def _costliest_route(network: Instance) -> float:
+    """A first bound: a tree pays at least for the cheapest route to any one destination."""
+    costs = network.link_costs.matrix
+    route = costs[network.source]
     for _ in costs:
         route = (route[:, None] + costs).min(axis=0)
-    return float(route.max())
+    return float(route[network.destinations].max(initial=0))

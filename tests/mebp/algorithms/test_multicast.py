@@ -8,49 +8,17 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.sparse import csgraph
 
 import mebp
 from mebp.algorithms.catalogue import BUILT_INS
 from mebp.algorithms.growth import EXTRA_POWER, LINK_COST
 from mebp.algorithms.paths import grow_by_paths
 from mebp.algorithms.start import prepare
-from mebp.problem.radio import Radio
 from mebp.problem.solution import check
 from tests import reference
-from tests.networks import KINDS, MATRICES, POINTS, cost_matrix, network
+from tests.networks import KINDS, POINTS, cost_matrix, network, reached, varied
 
 seeds = st.integers(0, 2**32)
-
-
-def reached(cost, source):
-    return sorted(csgraph.breadth_first_order(np.isfinite(cost), source)[0].tolist())
-
-
-def varied(kind, seed, nodes, *, matrix_radios=True):
-    """Mostly a multicast under some radio, often with nodes that cannot be reached."""
-    plain, rng = network(kind, seed, nodes), np.random.default_rng(seed)
-    source, n = plain.source, plain.nodes
-    if kind in MATRICES:
-        cost = plain.matrix.copy()
-        cost[:, rng.random(n) < 0.1] = np.inf
-        changes = {"matrix": cost}
-    else:
-        lengths = np.linalg.norm(plain.points[:, None] - plain.points, axis=2)
-        reach = max(np.quantile(lengths, rng.choice([0.1, 0.3, 0.9])), np.sort(lengths[source])[1])
-        reach = 1.001 * reach or 1.0
-        fixed = reach**plain.alpha * rng.choice([0.01, 0.3, 5])
-        radios = [Radio(), Radio(reach), Radio(None, fixed), Radio(reach, fixed)]
-        radio = rng.choice(radios + [Radio(reach, fixed, 3)] * matrix_radios)
-        changes, cost = (
-            {"radio": radio},
-            np.where(lengths <= (radio.max_range or np.inf), 1, np.inf),
-        )
-    others = [w for w in reached(cost, source) if w != source]
-    if not others:
-        return plain
-    count = len(others) if rng.random() < 0.3 else rng.integers(len(others)) + 1
-    return replace(plain, group=rng.choice(others, count, replace=False), **changes)
 
 
 def broadcast_then_prune(instance, nodes, solve):

@@ -1,7 +1,9 @@
 from itertools import combinations
 
 import numpy as np
+import pytest
 
+import mebp
 from mebp.algorithms.exact.cuts import violated_cuts
 from mebp.algorithms.exact.levels import Levels
 
@@ -16,9 +18,11 @@ def share_entering(cut, costs, levels, shares):
     )
 
 
-def test_finds_only_violated_cuts_and_some_whenever_there_are_any():
+@pytest.mark.parametrize("group", [[0, 1, 3, 4, 5, 6], [1, 5], [4]])
+def test_finds_only_violated_cuts_and_some_whenever_there_are_any(group):
     others = [node for node in range(NODES) if node != SOURCE]
     every_cut = [cut for size in range(1, NODES) for cut in combinations(others, size)]
+    every_cut = [cut for cut in every_cut if set(cut) & set(group)]
     outcomes = set()
     for seed in range(150):
         rng = np.random.default_rng(seed)
@@ -29,7 +33,8 @@ def test_finds_only_violated_cuts_and_some_whenever_there_are_any():
         point = costs, levels, shares.ravel()
 
         violated = {cut for cut in every_cut if share_entering(cut, *point) < 1}
-        found = set(violated_cuts(costs, SOURCE, levels, shares.ravel()))
+        network = mebp.Instance.from_costs(costs, SOURCE, destinations=group)
+        found = set(violated_cuts(network, levels, shares.ravel()))
         assert found <= violated
         assert bool(found) == bool(violated)
         outcomes.add(bool(found))

@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import time
+from dataclasses import replace
 
 import highspy
 import numpy as np
@@ -14,19 +15,20 @@ import mebp
 from mebp.algorithms.exact import search
 from mebp.algorithms.exact.covering import CoveringProgram
 from mebp.errors import InputError
-from tests.networks import KINDS, cost_matrix, network
+from mebp.problem.generation import generate_instance
+from tests.networks import KINDS, cost_matrix, network, varied
 
-SMALL_KINDS = [kind for kind in KINDS if kind not in ("crowds", "underflow")]
+SMALL_KINDS = [kind for kind in KINDS if kind != "underflow"]
 
 
 def exhaustive(instance):
-    """The optimum, as the cheapest sequence of transmissions from {source} to all the nodes."""
+    """The optimum, as the cheapest sequence of transmissions from {source} to the destinations."""
     cost, nodes = cost_matrix(instance), range(instance.nodes)
     sends = [[(p, {w for w in nodes if row[w] <= p}) for p in row if p < math.inf] for row in cost]
     queue, done = [(0.0, (instance.source,))], set()
     while True:
         total, informed = heapq.heappop(queue)
-        if len(informed) == instance.nodes:
+        if set(instance.destinations.tolist()).issubset(informed):
             return total
         if informed not in done:
             done.add(informed)
@@ -52,9 +54,9 @@ def no_heuristic_luck(monkeypatch):
     """Round only whole shares. Good trees, found early, would hide a faulty bound."""
     round_to_tree = search.round_to_tree
 
-    def only_whole(network, costs, levels, shares):
+    def only_whole(network, levels, shares):
         if np.allclose(shares, shares.round()):
-            return round_to_tree(network, costs, levels, shares)
+            return round_to_tree(network, levels, shares)
         return mebp.spt(network)
 
     monkeypatch.setattr(search, "round_to_tree", only_whole)
@@ -71,6 +73,37 @@ def test_agrees_with_exhaustive_search(kind, nodes):
 def test_the_search_alone_finds_the_optimum(kind, no_heuristic_luck):
     for seed in range(15):
         assert_solves(network(kind, seed, 13))
+
+
+@pytest.mark.parametrize("kind", SMALL_KINDS)
+def test_the_search_alone_finds_the_optimum_of_any_group_and_radio(kind, no_heuristic_luck):
+    for seed in range(16):
+        assert_solves(varied(kind, seed, [3, 7, 11, 11][seed % 4]))
+
+
+@pytest.mark.parametrize(
+    "radio",
+    [
+        {},
+        {"max_range": 0.5},
+        {"fixed_cost": 0.05},
+        {"max_range": 0.6, "levels": 3},
+        {"shadowing": 6},
+        {"shadowing": 4, "max_range": 0.6, "levels": 4, "fixed_cost": 0.02},
+    ],
+    ids=str,
+)
+@pytest.mark.parametrize("layout", ["uniform", "grid"])
+def test_proves_multicast_optima_under_each_radio(layout, radio):
+    side = {"side": 0.3} if layout == "grid" else {}
+    for count in (1, 2, 4, 7, 10):
+        assert_solves(generate_instance(layout, 11, 1, count, destinations=count, **radio, **side))
+
+
+def test_the_best_multicast_tree_is_not_the_best_broadcast_tree_pruned():
+    instance = mebp.Instance.from_points([[0, 0], [1, 0], [2, 0], [-3, 0]], destinations=[2])
+    assert mebp.optimal(replace(instance, group=None)).parent.tolist() == [-1, 0, 0, 0]
+    assert mebp.optimal(instance).parent.tolist() == [-1, 0, 1, -1]
 
 
 @pytest.mark.parametrize("toll", [1e3, 1e7, 1e10])
@@ -137,10 +170,11 @@ def test_ties_break_the_same_way_whatever_the_limit():
     assert (mebp.optimal(grid).parent == mebp.optimal(grid, time_limit=1e6).parent).all()
 
 
-def test_stopping_at_any_moment_brackets_the_optimum(monkeypatch):
-    instance = network("asymmetric", 1, 16)
+@pytest.mark.parametrize("group", [None, range(8)])
+def test_stopping_at_any_moment_brackets_the_optimum(monkeypatch, group):
+    instance = replace(network("asymmetric", 1, 16), group=group)
     optimum = mebp.optimal(instance).total_power
-    start = mebp.bus(instance, mebp.bip(instance)).total_power
+    start = mebp.bus(instance, mebp.mipf(instance)).total_power
     monkeypatch.setattr(time, "monotonic", itertools.count().__next__)  # a second for each look
 
     bounds = set()
