@@ -11,7 +11,7 @@ import numpy as np
 
 from mebp.algorithms.start import Start, prepare
 from mebp.arrays import Flags, Floats, Ints, Nodes
-from mebp.compiling.jit import inner, kernel
+from mebp.compiling.jit import allocating, inner, kernel
 from mebp.problem.instance import Instance
 from mebp.problem.solution import Solution
 from mebp.structures.disjoint_set import attach, find, singletons
@@ -124,7 +124,7 @@ def _past_subtree(labels: Labels, f: int, end: int, w: int) -> int:
     return past
 
 
-@kernel
+@allocating
 def _non_leaves_by_rank(rank: Nodes, place: Nodes) -> Nodes:
     """A counting sort by (rank, id)."""
     slot, order = np.zeros(len(rank) + 1, np.int32), np.empty(len(rank), np.int32)

@@ -7,7 +7,7 @@ import numpy as np
 from mebp.algorithms.start import Start, prepare
 from mebp.algorithms.sweeping import Tree, adopt, may_adopt, new_tree, repeats_last_visit
 from mebp.arrays import Floats, Ints, Nodes
-from mebp.compiling.jit import inner, kernel
+from mebp.compiling.jit import allocating, inner, kernel
 from mebp.problem.instance import Instance
 from mebp.problem.solution import Solution
 from mebp.structures.kdtree import by_id
@@ -84,7 +84,7 @@ def _saves_power(tree: Tree, w: int) -> bool:
     return bool(tree.critical[w] and tree.critical_children[tree.parent[w]] == 1)
 
 
-@kernel
+@allocating
 def _number_turns(reach: Reach) -> Turns:
     outward, inward, count = reach.outward, reach.inward, 0
     end = np.empty(len(reach.ids), np.int32)

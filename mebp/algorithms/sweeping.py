@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mebp.arrays import Flags, Floats, Ints, Nodes
-from mebp.compiling.jit import inner, kernel
+from mebp.compiling.jit import allocating, inner
 from mebp.structures.ancestry import (
     Ancestry,
     height_above,
@@ -41,7 +41,7 @@ class Tree(NamedTuple):
     last_visit: Ints  # (n, 2), by coincident leaf: the exchanges until then, the visitor's parent
 
 
-@kernel
+@allocating
 def new_tree(reach: Reach, turn: Nodes, turns: int) -> Tree:
     n = len(reach.ids)
     tree = Tree(

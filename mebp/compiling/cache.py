@@ -7,7 +7,6 @@ Whatever happens to this one costs only the time to compile again.
 import fcntl
 import hashlib
 import os
-import pickle
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
@@ -23,8 +22,10 @@ import numba
 
 from mebp.compiling.versions import digest, version_of
 
+COMPILING = "Compiling the kernels, once for this installation..."
+
 _locked_modules: set[str] = set()
-_unsaved: dict[Path, bytes] = {}  # the machine code for which no folder had room
+unsaved: dict[Path, bytes] = {}  # the machine code for which no folder had room
 _may_compile = ContextVar("may_compile", default=True)
 
 
@@ -71,9 +72,9 @@ class KernelCache:
             return code
         if not _may_compile.get():
             raise _NotCached
-        self._held.enter_context(_locked(self._module))
+        self._held.enter_context(locked(self._module))
         if not (code := self._read(key)):
-            _say_once("Compiling the kernels, once for this installation...")
+            say_once(COMPILING)
         return code
 
     def save(self, key: str, code: bytes) -> None:
@@ -81,8 +82,8 @@ class KernelCache:
             with suppress(OSError):
                 _write(folder / self._file(key), _checksum(code) + b"\n" + code)
                 return
-        _unsaved[self._file(key)] = code
-        _say_once("There is no room to keep them. Set MEBP_CACHE_DIR to a folder that has some.")
+        unsaved[self._file(key)] = code
+        say_once("There is no room to keep them. Set MEBP_CACHE_DIR to a folder that has some.")
 
     def compiling(self) -> ExitStack:
         return self._held
@@ -93,7 +94,7 @@ class KernelCache:
                 checksum, _, code = (folder / self._file(key)).read_bytes().partition(b"\n")
                 if checksum == _checksum(code):
                     return code
-        return _unsaved.get(self._file(key))
+        return unsaved.get(self._file(key))
 
     def _file(self, key: str) -> Path:
         return Path(self._module, f"{self._name}-{digest(key)}.kernel")
@@ -114,7 +115,7 @@ def _write(path: Path, data: bytes) -> None:
 
 
 @contextmanager
-def _locked(module: str) -> Iterator[None]:
+def locked(module: str) -> Iterator[None]:
     """Modules import each other one way, so their locks are always taken in one order."""
     with ExitStack() as stack:
         if module not in _locked_modules:
@@ -128,33 +129,16 @@ def _locked(module: str) -> Iterator[None]:
         yield
 
 
-def load_without_compiling(call_kernels: Callable[[], object]) -> None:
-    """Call this, but leave any compiling to a fork, as the compiler never gives its memory back.
-
-    Only for a process with one thread.
-    """
+def is_cached(call_kernels: Callable[[], object]) -> bool:
+    """Call this, but give up at the first kernel that would have to be compiled."""
     with suppress(_NotCached), ExitStack() as stack:
         stack.callback(_may_compile.reset, _may_compile.set(False))
         call_kernels()
-        return
-    source, sink = os.pipe()
-    if not (fork := os.fork()):
-        try:
-            os.close(source)
-            call_kernels()
-            with os.fdopen(sink, "wb") as pipe:
-                pickle.dump(_unsaved, pipe)
-        finally:
-            os._exit(0)
-    os.close(sink)
-    # If the fork has failed, the last call does its work here, or raises its error.
-    with os.fdopen(source, "rb") as pipe, suppress(EOFError, pickle.UnpicklingError):
-        _unsaved.update(pickle.load(pipe))
-    os.waitpid(fork, 0)
-    call_kernels()
+        return True
+    return False
 
 
 @cache
-def _say_once(message: str) -> None:
+def say_once(message: str) -> None:
     with suppress(OSError):  # the log may be on the disk that is full
         print(message, file=sys.stderr, flush=True)

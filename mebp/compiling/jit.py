@@ -7,7 +7,7 @@ import numba
 import numpy as np
 
 from mebp.compiling.cache import KernelCache
-from mebp.compiling.numba_internals import INNER_OPTIONS, NO_C_WRAPPER, use_cache
+from mebp.compiling.numba_internals import INNER_OPTIONS, NO_C_WRAPPER, for_kernels_only, use_cache
 from mebp.compiling.versions import version_of
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -18,7 +18,7 @@ np.empty(2**23, np.uint8)
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that allocates, or that Python calls.
+    """Compile a function that Python calls.
 
     None may return a named tuple to Python: numba crashes on that after a Ctrl-C.
     """
@@ -31,8 +31,15 @@ def kernel(function: Function) -> Function:
 
 def inner(function: Function) -> Function:
     """Compile a piece of a kernel's loop. It cannot allocate, and so counts no references."""
+    return allocating(function, **INNER_OPTIONS)
+
+
+def allocating(function: Function, **options: bool) -> Function:
+    """Compile a function that only kernels call, and that may allocate."""
+    if numba.config.DISABLE_JIT:
+        return function
     version_of(function.__module__)  # now, while the file is still what was imported
-    return cast(Function, numba.njit(**INNER_OPTIONS, **_OPTIONS)(function))
+    return cast(Function, for_kernels_only(function, **options, **_OPTIONS))
 
 
-_OPTIONS = {"nogil": True, "error_model": "numpy", **NO_C_WRAPPER}
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", **NO_C_WRAPPER}

@@ -8,13 +8,16 @@ from contextlib import AbstractContextManager
 from typing import Any, Protocol
 
 import numba
+from numba.core import types
 from numba.core.caching import NullCache
-from numba.core.compiler import CompileResult
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler, CompileResult
 from numba.core.serialize import dumps
+from numba.core.types.misc import unliteral
 from numba.cpython.unsafe import numbers
 
-#: Options of `numba.njit`, for a function that only other kernels call and that allocates nothing.
-INNER_OPTIONS = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True}
+#: Options of `numba.njit`, for a function that allocates nothing.
+INNER_OPTIONS = {"_nrt": False, "forceinline": True}
 NO_C_WRAPPER = {"no_cfunc_wrapper": True}
 
 # Of a 64-bit integer. numba's own cannot be called from Python.
@@ -27,6 +30,38 @@ if numba.config.DISABLE_JIT:
 
     def trailing_zeros(word: Any) -> int:
         return (int(word) & -int(word)).bit_length() - 1 if word else 64
+
+
+def for_kernels_only(function: Callable[..., Any], **options: bool) -> Any:
+    """Like `numba.njit`, but quicker to compile, as Python cannot call the result."""
+    dispatcher = numba.njit(pipeline_class=_Compiler, no_cpython_wrapper=True, **options)(function)
+    template_for = dispatcher.get_call_template
+    # numba would compile it anew for each width of an integer, and for each constant.
+    dispatcher.get_call_template = lambda given, named: template_for(map(_widened, given), named)
+    return dispatcher
+
+
+def _widened(kind: Any) -> Any:
+    kind = unliteral(kind)
+    return types.int64 if kind in (types.int32, types.uint32) else kind
+
+
+class _Compiler(Compiler):  # type: ignore[misc]
+    def compile_extra(self, function: Callable[..., Any]) -> Any:
+        self.state.library = _Library(self.state.targetctx.codegen(), function.__qualname__)
+        return super().compile_extra(function)
+
+
+class _Library(JITCodeLibrary):  # type: ignore[misc]
+    """Each caller optimises its own copy of a function, so the original needs no machine code."""
+
+    def _optimize_final_module(self) -> None:
+        self._shared_module = self._final_module.clone()
+        modules = {"linkonce_odr": self._shared_module, "available_externally": self._final_module}
+        for linkage, module in modules.items():
+            for function in module.functions:
+                if not function.is_declaration:
+                    function.linkage = linkage
 
 
 class Cache(Protocol):

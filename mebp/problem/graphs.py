@@ -69,7 +69,7 @@ def from_networkx(
     remembered = radio.pop("destinations", None)
     destinations = remembered if destinations is None else destinations
     group = None if destinations is None else [number_of(w, "destination") for w in destinations]
-    given = {"max_range": max_range, "fixed_cost": fixed_cost, "levels": levels}
+    given: dict[str, Any] = {"max_range": max_range, "fixed_cost": fixed_cost, "levels": levels}
     given = {name: value for name, value in given.items() if value is not None}
 
     if position is None and weight is None:

@@ -34,7 +34,8 @@ def as_group(destinations: Any, nodes: int, source: int) -> Ints | None:
         return None
     if not len(group):
         raise InputError("destinations must hold at least one node other than the source.")
-    return sealed(group.astype(np.int64))
+    chosen: Ints = group.astype(np.int64)
+    return sealed(chosen)
 
 
 def require_room(count: int, nodes: int) -> None:

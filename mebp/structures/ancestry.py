@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mebp.arrays import Ints, Nodes
-from mebp.compiling.jit import inner, kernel
+from mebp.compiling.jit import allocating, inner
 
 FOCUS, FLOOR, CLOCK, TOP, WATCHED = range(5)
 SLACK = 2**24  # between a parent's level and its child's at first, so that few moves raise many
@@ -27,14 +27,14 @@ class Ancestry(NamedTuple):
     state: Ints
 
 
-@kernel
+@allocating
 def new_ancestry(n: int) -> Ancestry:
     state = np.zeros(5, np.int64)
     state[FOCUS], state[CLOCK] = -1, 1
     return Ancestry(np.zeros(n, np.int64), state)
 
 
-@kernel
+@allocating
 def new_levels(rank: Nodes) -> Ints:
     level = np.empty(len(rank), np.int64)
     for v in range(len(rank)):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mebp.arrays import Ints
-from mebp.compiling.jit import inner, kernel
+from mebp.compiling.jit import allocating, inner
 from mebp.structures.heap import Heap, clear, new_heap, pop, push
 from mebp.structures.kdtree import KDTree, cell_cost, node_cost
 from mebp.structures.outside import Outside, is_outside
@@ -20,7 +20,7 @@ class Browser(NamedTuple):
     owner: Ints  # one element
 
 
-@kernel
+@allocating
 def new_browser(tree: KDTree) -> Browser:
     return Browser(new_heap(len(tree.ids) + len(tree.left)), np.full(1, -1))
 

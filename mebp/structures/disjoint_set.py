@@ -3,10 +3,10 @@
 import numpy as np
 
 from mebp.arrays import Nodes
-from mebp.compiling.jit import inner, kernel
+from mebp.compiling.jit import allocating, inner
 
 
-@kernel
+@allocating
 def singletons(n: int) -> Nodes:
     link = np.empty(n, np.int32)
     for x in range(n):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mebp.arrays import Floats, Ints
-from mebp.compiling.jit import inner, kernel
+from mebp.compiling.jit import allocating, inner
 from mebp.structures.costs import Costs, link_cost
 from mebp.structures.heap import new_heap, pop, push
 
@@ -20,7 +20,7 @@ class Families(NamedTuple):
     size: Ints  # of each node's subtree
 
 
-@kernel
+@allocating
 def families_of(costs: Costs, parent: Ints) -> Families:
     n, heap = len(parent), new_heap(len(parent))
     first, child, cost = np.zeros(n + 2, np.int64), np.empty(n, np.int64), np.empty(n)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mebp.arrays import Floats, Ints, Nodes
-from mebp.compiling.jit import inner, kernel
+from mebp.compiling.jit import allocating, inner
 
 
 class Heap(NamedTuple):
@@ -16,7 +16,7 @@ class Heap(NamedTuple):
     third: Ints
 
 
-@kernel
+@allocating
 def new_heap(n: int) -> Heap:
     key, node, size = np.empty(n), np.empty(n, np.int32), np.zeros(1, np.int64)
     key[0] = np.inf

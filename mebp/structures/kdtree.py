@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mebp.arrays import Floats, Ints, Nodes
-from mebp.compiling.jit import inner, kernel
+from mebp.compiling.jit import allocating, inner, kernel
 from mebp.structures.costs import PathLoss, cost_at
 
 LEAF_SIZE = 24
@@ -173,7 +173,7 @@ def in_range(tree: KDTree, u: int, power: float) -> tuple[Nodes, Floats]:
     return head[:used], cost[:used]
 
 
-@kernel
+@allocating
 def by_id(ids: Nodes, parent: Nodes, power: Floats) -> tuple[Ints, Floats]:
     """A tree in spatial order, put back into the caller's numbering."""
     parent_by_id, power_by_id = np.empty(len(parent), np.int64), np.empty(len(parent))

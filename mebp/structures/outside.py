@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mebp.arrays import Floats, Nodes
-from mebp.compiling.jit import inner, kernel
+from mebp.compiling.jit import allocating, inner
 from mebp.structures.costs import DEAREST, cost_at
 from mebp.structures.index import Index
 from mebp.structures.kdtree import KDTree, cell_cost, is_coincident, node_cost, squared_gap
@@ -22,7 +22,7 @@ class Outside(NamedTuple):
     bounds: Floats
 
 
-@kernel
+@allocating
 def all_outside(tree: KDTree) -> Outside:
     cells = len(tree.left)
     remaining, cursor = np.empty(cells, np.int32), np.empty(cells, np.int32)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mebp.arrays import Floats, Ints, Nodes
-from mebp.compiling.jit import inner, kernel
+from mebp.compiling.jit import allocating, inner, kernel
 from mebp.structures.index import Index
 from mebp.structures.kdtree import is_coincident, list_in_range, node_cost
 
@@ -47,7 +47,7 @@ def reach_of(links: Index | Floats, parent_by_id: Ints, room: int) -> Reach | No
     return Reach._make((*nodes, Arcs(*outward), Arcs(*inward), coincident)) if fits else None
 
 
-@kernel
+@allocating
 def _as_plain_tuples(reach: Reach) -> Any:
     return reach[:5], reach.outward[:], reach.inward[:], reach.coincident
 
@@ -126,7 +126,7 @@ def _of_matrix(matrix: Floats, parent: Ints, room: int) -> tuple[bool, Any]:
     return True, _as_plain_tuples(reach)
 
 
-@kernel
+@allocating
 def _empty(ids: Nodes, place: Nodes, parent_by_id: Ints, room: int) -> Reach:
     n = len(ids)
     parent = np.empty(n, np.int32)
@@ -138,7 +138,7 @@ def _empty(ids: Nodes, place: Nodes, parent_by_id: Ints, room: int) -> Reach:
     return Reach(ids, place, parent, np.zeros(n), _ranks(parent), outward, inward, coincident)
 
 
-@kernel
+@allocating
 def _ranks(parent: Nodes) -> Nodes:
     """A node passes its rank up once all its children have."""
     rank, waiting = np.zeros(len(parent), np.int32), np.zeros(len(parent), np.int32)
@@ -155,13 +155,13 @@ def _ranks(parent: Nodes) -> Nodes:
     return rank
 
 
-@kernel
+@allocating
 def _no_arcs(n: int, room: int) -> Arcs:
     first, last = np.zeros(n, np.int32), np.zeros(n, np.int32)
     return Arcs(first, last, np.empty(room, np.int32), np.empty(room))
 
 
-@kernel
+@allocating
 def _finish(reach: Reach) -> None:
     """Sort the outward lists, and turn them around into the inward ones."""
     outward, inward, n = reach.outward, reach.inward, len(reach.ids)

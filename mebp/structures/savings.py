@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mebp.arrays import Floats
-from mebp.compiling.jit import inner, kernel
+from mebp.compiling.jit import allocating, inner
 from mebp.structures.heap import Heap, new_heap, pop, push
 from mebp.structures.sums import plus, rounded
 
@@ -25,7 +25,7 @@ class Savings(NamedTuple):
     heap: Heap
 
 
-@kernel
+@allocating
 def new_savings(n: int) -> Savings:
     return Savings(np.empty(n), np.empty(n), np.empty(n), np.empty(n + 1), new_heap(n))
 
@@ -63,7 +63,7 @@ def highest_paying(savings: Savings, count: int, power: float, least_gain: float
     return highest
 
 
-@kernel
+@allocating
 def best_level(
     savings: Savings, count: int, power: float, least_gain: float
 ) -> tuple[float, float]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mebp.arrays import Floats
-from mebp.compiling.jit import inner, kernel
+from mebp.compiling.jit import allocating, inner
 from mebp.structures.kdtree import KDTree
 
 
@@ -18,7 +18,7 @@ class Waiting(NamedTuple):
     least: Floats  # for each cell; least[0] is the least of all
 
 
-@kernel
+@allocating
 def nobody_waiting(tree: KDTree) -> Waiting:
     return Waiting(np.full(len(tree.ids), np.inf), np.full(len(tree.left), np.inf))
 

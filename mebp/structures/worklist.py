@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mebp.arrays import Ints
-from mebp.compiling.jit import inner, kernel
+from mebp.compiling.jit import allocating, inner
 from mebp.compiling.numba_internals import trailing_zeros
 
 
@@ -18,7 +18,7 @@ class Worklist(NamedTuple):
     base: int
 
 
-@kernel
+@allocating
 def new_worklist(size: int) -> Worklist:
     base = 1
     while size >= 62 * base:  # a gap after each level keeps a search from running into the next

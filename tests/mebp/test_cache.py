@@ -7,10 +7,11 @@ from pathlib import Path
 from runpy import run_path
 
 import numba
+import numpy as np
 import pytest
 
 import mebp
-from mebp.compiling.numba_internals import INNER_OPTIONS, NO_C_WRAPPER, use_cache
+from mebp.compiling.numba_internals import INNER_OPTIONS, NO_C_WRAPPER, for_kernels_only, use_cache
 from mebp.compiling.versions import version_of
 
 PRICE = "import mebp; print(mebp.Instance.from_points([[0, 0], [3, 4]]).cost(0, 1))"
@@ -78,13 +79,46 @@ def test_a_damaged_file_is_compiled_again_and_replaced(price, tmp_path):
 def test_with_a_full_disk_a_fork_still_spares_this_process_the_compiler(price, tmp_path):
     code = f"""{FULL}
 from numba.core import event
-from mebp.compiling.cache import load_without_compiling
+from mebp.compiling.parallel import load_or_compile
 with event.install_recorder("numba:compile") as compiled:
-    load_without_compiling(lambda: exec({PRICE.replace("print", "")!r}))
+    load_or_compile([lambda: exec({PRICE.replace("print", "")!r})], print)
 assert not compiled.buffer
 {PRICE}"""
     assert "Set MEBP_CACHE_DIR" in price(code=code)
     assert not list(tmp_path.glob("cache/*/*/*"))
+
+
+JOBS = """
+import os, pathlib, numpy, mebp
+from mebp.compiling.parallel import load_or_compile
+from mebp.structures.costs import total
+
+def note_and_sum():
+    total(numpy.ones(2))
+    pathlib.Path(f"{os.getpid()}.process").touch()
+
+jobs = [lambda: mebp.Instance.from_points([[0, 0], [3, 4]]).cost(0, 1), note_and_sum]
+"""
+
+
+def test_forks_compile_and_report_progress_only_while_the_cache_lacks_something(price, tmp_path):
+    code = f"{JOBS}load_or_compile(jobs, lambda *parts: print('done', *parts))\n{PRICE}"
+    assert "done 0 2\ndone 1 2\ndone 2 2\n" in price(code=code)
+    assert len(list(tmp_path.glob("*.process"))) == 2  # a fork, and then the process itself
+    assert "done" not in price(code=code)
+
+
+@pytest.mark.parametrize(
+    "obstacle",
+    [
+        "os.fork = lambda: os.close(-1)",
+        "first = os.getpid(); jobs.insert(0, lambda: (os.getpid() == first or os._exit(1), "
+        "total(numpy.ones(1))))",
+    ],
+    ids=["no fork is allowed", "a fork dies"],
+)
+def test_without_forks_the_process_compiles_for_itself(price, obstacle):
+    price(code=f"{JOBS}{obstacle}\nload_or_compile(jobs, max)\nassert total.signatures\n{PRICE}")
 
 
 def test_a_home_that_cannot_be_written_or_locked_is_no_obstacle(price, tmp_path):
@@ -136,3 +170,8 @@ def test_numba_still_has_the_private_names_that_we_use():
         assert doubled(21) == 42
         hits.append(doubled.stats.cache_hits.total())
     assert hits == [0, 1], moved
+
+    halved = for_kernels_only(lambda x: x // 2)
+    assert numba.njit(lambda x: halved(x) + halved(8) + halved(np.int32(x)))(6) == 10
+    assert len(halved.signatures) == 1, moved
+    assert "available_externally" in halved.inspect_llvm(halved.signatures[0]), moved

@@ -11,7 +11,7 @@ import numpy as np
 from mebp.algorithms.annealing.network import NEIGHBOURS, Topology
 from mebp.algorithms.annealing.window import ROOT, ROW, Window, set_level
 from mebp.arrays import Floats, Ints, Nodes
-from mebp.compiling.jit import inner, kernel
+from mebp.compiling.jit import allocating, inner
 from mebp.structures.bit_sets import CAPACITY, take
 from mebp.structures.costs import link_cost
 from mebp.structures.linked_tree import LinkedTree, move
@@ -50,7 +50,7 @@ def new_frame(n: int) -> Frame:
     )
 
 
-@kernel
+@allocating
 def cut_out(network: Topology, tree: LinkedTree, frame: Frame, window: Window, centre: int) -> None:
     frame.serial[0] += 1
     window.slots = _gather(network, tree, frame, centre)
@@ -170,7 +170,7 @@ def _floor(tree: LinkedTree, frame: Frame, u: int) -> float:
     return floor
 
 
-@kernel
+@allocating
 def put_back(
     network: Topology, tree: LinkedTree, frame: Frame, window: Window, random: Random
 ) -> None:

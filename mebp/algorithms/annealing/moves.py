@@ -7,7 +7,7 @@ it can. Metropolis's limit on the new total is drawn first, so most moves are dr
 import numpy as np
 
 from mebp.algorithms.annealing.window import ROOT, ROW, Window, accept, set_level, spread, undo
-from mebp.compiling.jit import inner, kernel
+from mebp.compiling.jit import allocating, inner
 from mebp.structures.bit_sets import Set, has, take
 from mebp.structures.random_bits import Random, below, bits, exponential, uniform
 
@@ -17,7 +17,7 @@ PART_WAY = 0.3  # and how many stop short of silence
 NOISE = 1.5  # the most by which a repair overstates a price, as a share of it
 
 
-@kernel
+@allocating
 def anneal_window(
     window: Window, random: Random, moves: int, temperature: float, keep_best: bool
 ) -> None:
