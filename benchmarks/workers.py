@@ -21,9 +21,9 @@ from distributed import Client, LocalCluster, Worker
 import pipeline
 from pipeline.cluster.open_files import allow_open_files
 from pipeline.cluster.settings import quiet_dask
+from pipeline.plan.chains import Chain
 from pipeline.plan.missing import missing
 from pipeline.plan.plan import make_plan
-from pipeline.plan.steps import Chain
 from pipeline.plan.work import ROW, Finished, Outcome, Task
 from pipeline.store import rows
 from pipeline.worker import tasks

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from pipeline.cluster.slurm import Slurm as Slurm
     from pipeline.errors import ClusterError as ClusterError
+    from pipeline.operations.drop import drop as drop
     from pipeline.operations.estimate import estimate as estimate
     from pipeline.operations.merge import merge as merge
     from pipeline.operations.query import connect as connect
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
 else:
     from mebp.lazy import export
 
-    _OPERATIONS = ("estimate", "merge", "query", "replay", "report", "run", "status")
+    _OPERATIONS = ("drop", "estimate", "merge", "query", "replay", "report", "run", "status")
     _homes = {name: f"operations.{name}" for name in _OPERATIONS}
     export(
         __name__, ClusterError="errors", Slurm="cluster.slurm", connect="operations.query", **_homes

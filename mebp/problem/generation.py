@@ -12,7 +12,6 @@ from typing import TYPE_CHECKING, Any
 
 from mebp.arrays import Floats
 from mebp.errors import InputError, UnreachableError
-from mebp.inputs.parameters import Parameter
 from mebp.problem import validation
 from mebp.problem.axes import SETTINGS
 from mebp.problem.group import DESTINATIONS, draw_group, require_room

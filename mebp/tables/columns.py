@@ -66,9 +66,9 @@ MEASURES = (
     Column("peak_bytes", int),
     Column("total_seconds", float, derived=_TOTAL_SECONDS),
     Column("cpu_seconds", float),
-    Column("transmitters", int),
-    Column("max_power", float),
-    Column("depth", int),
+    Column("transmitters", int, of="tree.transmitters"),
+    Column("max_power", float, of="tree.max_power"),
+    Column("depth", int, of="tree.depth"),
 )
 COUNTERS = tuple(column.name for column in MEASURES if column.is_counter)
 

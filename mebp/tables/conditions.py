@@ -4,7 +4,8 @@ from collections.abc import Callable
 from typing import Any
 
 from mebp.algorithms.names import Algorithm
-from mebp.text.wording import count, listing
+from mebp.tables.columns import LIMIT_CAUSES
+from mebp.text.wording import count, some
 
 #: Answers a query over a folder's tables.
 Fetch = Callable[[str], list[tuple[Any, ...]]]
@@ -15,24 +16,39 @@ _FAIR_SHARE = 0.8
 _SHORTEST_SECONDS = 0.02
 #: A budget is overrun beyond this factor and these seconds, which stopping may take.
 _OVERRUN_FACTOR, _OVERRUN_SECONDS = 1.1, 0.04
-_MOST_NAMED = 5
 
 
-def timing_warnings(fetch: Fetch) -> list[str]:
-    """Sentences on rows that were starved of the processor, or overran their budget."""
+def warnings(fetch: Fetch) -> list[str]:
+    """Sentences on rows that were retried, starved of the processor or over their budget."""
     algorithms = [Algorithm(*row) for row in fetch("FROM algorithms")]
-    return [*_starved(fetch, algorithms), *_overrun(fetch, algorithms)]
+    return [
+        *_retried(fetch),
+        *_starved(fetch, algorithms),
+        *_overrun(fetch, algorithms),
+        *_processors(fetch),
+    ]
 
 
-def processors_warning(fetch: Fetch) -> list[str]:
-    """A sentence, if the rows come from different kinds of processor."""
+def _retried(fetch: Fetch) -> list[str]:
+    rows = fetch("SELECT algorithm, count(*) FROM results WHERE attempts > 1 GROUP BY 1 ORDER BY 1")
+    if not rows:
+        return []
+    which = some([f"{count(n, 'row')} of {name}" for name, n in rows])
+    return [
+        f"Some rows met their limits only on a later attempt: {which}. Unless failures are "
+        "skipped, a report counts them as failed, as a lucky retry would flatter the algorithm. "
+        "If the machine was to blame, compute them again with --redo."
+    ]
+
+
+def _processors(fetch: Fetch) -> list[str]:
     used = fetch("""
         SELECT cpu, sum(n) FROM (SELECT machine, count(*) AS n FROM results GROUP BY ALL)
         JOIN machines USING (machine) GROUP BY ALL ORDER BY ALL
     """)
     if len(used) < 2:
         return []
-    shares = _some([f"{rows:,} from {cpu}" for cpu, rows in used])
+    shares = some([f"{rows:,} from {cpu}" for cpu, rows in used])
     return [
         f"The rows come from different processors: {shares}. "
         "Times, and results under a budget or timeout, are comparable only on one kind. "
@@ -53,7 +69,8 @@ def _starved(fetch: Fetch, algorithms: list[Algorithm]) -> list[str]:
             SELECT algorithm, seconds, cpu_seconds, timeout
             FROM (FROM results WHERE {is_starved}) LEFT JOIN planned USING (series_id, algorithm)
             UNION ALL
-            SELECT algorithm, seconds, cpu_seconds, timeout FROM failures WHERE {is_starved}
+            SELECT algorithm, seconds, cpu_seconds, timeout FROM failure_log
+            WHERE cause IN {LIMIT_CAUSES} AND {is_starved}
         ) GROUP BY algorithm ORDER BY 3 DESC, 1
     """)
     starved = [
@@ -64,7 +81,7 @@ def _starved(fetch: Fetch, algorithms: list[Algorithm]) -> list[str]:
     if not starved:
         return []
     return [
-        f"Some rows under a budget or timeout were starved of the processor: {_some(starved)}. "
+        f"Some rows under a budget or timeout were starved of the processor: {some(starved)}. "
         "Unless the algorithm itself waits, the machine was overloaded, and they are worse than "
         "they should be. Compute them again with --redo and fewer workers."
     ]
@@ -80,9 +97,4 @@ def _overrun(fetch: Fetch, algorithms: list[Algorithm]) -> list[str]:
         if budget and seconds > _OVERRUN_FACTOR * budget + _OVERRUN_SECONDS:
             worst[name] = max(worst.get(name, (0, 0, 0)), (seconds / budget, seconds, budget))
     late = [f"{name} took up to {s:.3g} s of its {b:.3g} s" for name, (_, s, b) in worst.items()]
-    return [f"A budget was overrun: {_some(late)}."] if late else []
-
-
-def _some(items: list[str]) -> str:
-    more = [f"{len(items) - _MOST_NAMED:,} more"] if len(items) > _MOST_NAMED else []
-    return listing([*items[:_MOST_NAMED], *more])
+    return [f"A budget was overrun: {some(late)}."] if late else []

@@ -63,6 +63,16 @@ def listing(items: Sequence[str], word: str = "and") -> str:
     return f"{', '.join(items[:-1])} {word} {items[-1]}" if len(items) > 1 else "".join(items)
 
 
+def some(items: Sequence[str], most: int = 5) -> str:
+    """A listing of the first few.
+
+    >>> some(["a", "b", "c", "d"], 2)
+    'a, b and 2 more'
+    """
+    more = [f"{len(items) - most:,} more"] if len(items) > most else []
+    return listing([*items[:most], *more])
+
+
 def printable(text: str) -> str:
     """`text` with spaces for control characters, which terminals and typesetters would obey."""
     return "".join(character if character.isprintable() else " " for character in text)

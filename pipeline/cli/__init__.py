@@ -9,19 +9,19 @@ from typing import Annotated, NoReturn
 import typer
 
 from mebp.errors import InputError
-from pipeline.cli import merge, new, query, report, run, show, solve, status
+from pipeline.cli import drop, merge, new, query, report, run, show, solve, status
 from pipeline.cli.reading import word_warnings_plainly
 from pipeline.errors import ClusterError, SandboxLost, is_machines_fault
 from pipeline.signals import interruptible
 
 app = typer.Typer(
-    help="Benchmark minimum energy broadcast. To begin: mebp run paper",
+    help="Benchmark minimum energy broadcast and multicast. To begin: mebp run paper",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _module in (run, new, status, query, report, show, merge, solve):
+for _module in (run, new, status, query, report, show, merge, drop, solve):
     app.command()(getattr(_module, _module.__name__.rpartition(".")[2]))
 
 

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from mebp.errors import InputError
+from pipeline.paths import local_path
 
 ResultFolder = Annotated[Path, typer.Argument(metavar="DIR", help="A result folder.")]
 PICTURES = (".png", ".pdf", ".svg")
@@ -16,7 +17,7 @@ def check_output(path: Path | None, suffixes: Collection[str], *inputs: Path) ->
     """Refuse a path that cannot or must not be written, before any time goes into the work."""
     if path is None:
         return
-    if path.is_dir():
+    if local_path(path).is_dir():
         raise InputError(f"Cannot write {path}: it is a folder.")
     if suffixes and path.suffix.lower() not in suffixes:
         raise InputError(f"Cannot write {path}: its name must end in {' or '.join(suffixes)}.")

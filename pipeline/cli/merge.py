@@ -19,3 +19,8 @@ def merge(
         f"Added {count(merged.added, 'row')} to {merged.folder}, and dropped "
         f"{count(merged.duplicates, 'duplicate')}. For its report: mebp report {merged.folder}"
     )
+    if merged.incomplete:
+        print(
+            f"Left out {count(merged.incomplete, 'row')} whose tree or trace was missing from "
+            "their folder. Run the experiment on the merged folder to compute any that it lacks."
+        )

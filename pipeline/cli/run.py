@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import sys
 from contextlib import nullcontext
 from pathlib import Path
@@ -44,6 +45,17 @@ def run(
         list[str] | None,
         typer.Option(metavar="NAME", help="Like --recompute, and redo this one too. Repeatable."),
     ] = None,
+    overrides: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="KEY=VALUE", help="Override a key, as count=5. Repeatable."),
+    ] = None,
+    only: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Compute just this algorithm or family. Repeatable."),
+    ] = None,
+    shard: Annotated[
+        str | None, typer.Option(metavar="3/8", help="Compute just the third of eight parts.")
+    ] = None,
     workers: Annotated[int | None, _where("Local processes, if not one a core.")] = None,
     scheduler: Annotated[str | None, _where("A Dask scheduler's address or file.")] = None,
     cluster: Annotated[str | None, _where("Submit workers as jobs.", metavar="slurm")] = None,
@@ -66,16 +78,19 @@ def run(
         raise InputError("--dry-run counts stored rows as done, so it does not go with --redo.")
     again = "again, without --redo," if redo else "again"
     resume = f"The rows stored so far are kept. Run the same command {again} to finish the rest."
-    if dry_run:
-        print(_estimate_text(pipeline.estimate(experiment, out)))
-        return
+    part: dict[str, Any] = {"only": only or None, "shard": None if shard is None else _shard(shard)}
+    from pipeline.experiment.loading import load
     from pipeline.worker.sandbox.sandbox import fork_server
 
+    if dry_run:
+        print(_estimate_text(pipeline.estimate(load(experiment, overrides or ()), out, **part)))
+        return
     try:
         # It loads the kernels on another core, while this one imports Dask and Arrow.
         with nullcontext() if scheduler or cluster else fork_server():
+            loaded = load(experiment, overrides or ())
             done = pipeline.run(
-                experiment,
+                loaded,
                 out,
                 workers=workers,
                 scheduler=scheduler,
@@ -83,6 +98,7 @@ def run(
                 recompute=redo or recompute,
                 wait=wait,
                 report=report,
+                **part,
             )
     except KeyboardInterrupt:
         print(f"Interrupted. {resume}", file=sys.stderr)
@@ -91,10 +107,25 @@ def run(
         if not isinstance(error, OSError) or is_machines_fault(error):
             error.add_note(resume)
         raise
-    _conclude(done, again)
+    advice = f"Run the same command {again} to retry them."
+    if not loaded.experiment.retry:
+        advice = (
+            "Under retry = false, a failure at a limit is final. To try again, add --redo NAME."
+        )
+    _conclude(done, advice)
 
 
-def _conclude(done: Run, again: str) -> None:
+def _shard(written: str) -> tuple[int, int]:
+    parts = re.fullmatch(r"\s*(\d{1,9})\s*/\s*(\d{1,9})\s*", written)
+    if not parts or not 1 <= int(parts[1]) <= int(parts[2]):
+        raise InputError(
+            f"--shard takes a part and the number of parts, as in 3/8, not {written!r}. "
+            "Parts count from 1."
+        )
+    return int(parts[1]), int(parts[2])
+
+
+def _conclude(done: Run, advice: str) -> None:
     from rich.console import Console
 
     from pipeline.store.database import open_database
@@ -111,7 +142,7 @@ def _conclude(done: Run, again: str) -> None:
         print(f"Report:  {done.report}")
     if done.failed:
         lines = [f"{count(done.failed, 'row')} failed.", *failure_lines(failed)]
-        print(*lines, f"Run the same command {again} to retry them.", sep="\n", file=sys.stderr)
+        print(*lines, advice, sep="\n", file=sys.stderr)
         raise typer.Exit(1)
 
 

@@ -7,20 +7,20 @@ from typing import TYPE_CHECKING
 import typer
 
 import pipeline
-from mebp.text.wording import count, printable
+from mebp.text.wording import count, printable, some
 from pipeline.cli.aligning import aligned
 from pipeline.cli.common import ResultFolder
 
 if TYPE_CHECKING:
     from reports.analysis.completeness import Failure
 
-_MOST_FAILURES = 10
+_MOST_FAILURES, _MOST_SHARDS = 10, 30
 
 
 def status(folder: ResultFolder) -> None:
     """Show the rows that are done, failed and remaining, also during a run."""
     now = pipeline.status(folder)
-    is_complete = not (now.failed or now.remaining or now.damaged_files)
+    is_complete = not (now.failed or now.remaining or now.damaged_files or now.incomplete)
     state = "running" if now.is_running else "complete" if is_complete else "not complete"
     print(
         f"{printable(now.name)}: {state}; "
@@ -29,7 +29,15 @@ def status(folder: ResultFolder) -> None:
     rows = [(name, *(f"{n:,}" for n in counts)) for name, counts in now.algorithms.items()]
     print(aligned([("algorithm", "done", "failed", "remaining"), *rows], range(1, 4)))
     notes = [*failure_lines(now.failures), *(f"{path} is damaged." for path in now.damaged_files)]
-    if not is_complete and not now.is_running:
+    if now.incomplete:
+        notes.append(f"The trees or traces of {count(now.incomplete, 'row')} are missing.")
+    if now.lacking_shards:
+        notes.append(
+            f"The folder lacks {count(len(now.lacking_shards), 'shard')}: "
+            f"{some(now.lacking_shards, _MOST_SHARDS)}. Run each with --shard, and add it with "
+            "mebp merge."
+        )
+    elif not is_complete and not now.is_running:
         notes.append("Run the experiment again to compute what is not done.")
     if notes:
         print("", *notes, sep="\n")

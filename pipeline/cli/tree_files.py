@@ -11,13 +11,16 @@ from pipeline.store.atomic import replacing
 
 
 def tree_json(instance: Instance, algorithm: str, solution: Solution) -> str:
-    summary = {
+    summary: dict[str, object] = {
         "nodes": instance.nodes,
         "source": _id(instance, instance.source),
         "alpha": instance.alpha,
         "algorithm": algorithm,
         "total_power": solution.total_power,
     }
+    if instance.is_multicast:
+        summary["destinations"] = [_id(instance, node) for node in instance.destinations]
+    summary |= instance.radio.settings
     if solution.proven is not None:
         summary |= {"proven": solution.proven, "lower_bound": solution.lower_bound}
     tree = [

@@ -5,7 +5,7 @@ import hashlib
 import re
 from collections.abc import Collection
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import NamedTuple, Self, cast
 
@@ -14,6 +14,11 @@ from mebp.errors import InputError, suggest
 #: The module name under which a user's file runs. Its own might be that of a library.
 ENTRY = "mebp_plugin"
 _EXTENSION = re.compile(r"\.(cpython-[^.]*|abi3)\.so$")
+
+
+@lru_cache(32)
+def _parsed(source: str) -> ast.Module:
+    return ast.parse(source)
 
 
 class Module(NamedTuple):
@@ -48,7 +53,7 @@ class Code:
     @cached_property
     def names(self) -> set[str]:
         """Those that it imports or looks up, as `bus` in `mebp.bus`."""
-        trees = (ast.parse(module.source) for module in self.modules.values())
+        trees = (_parsed(module.source) for module in self.modules.values())
         nodes = [node for tree in trees for node in ast.walk(tree)]
         imported = {node.name for node in nodes if isinstance(node, ast.alias)}
         return imported | {node.attr for node in nodes if isinstance(node, ast.Attribute)}
@@ -69,7 +74,7 @@ class Code:
         """Imports are followed."""
         if module not in self.modules or depth > 10:
             return None
-        for node in reversed(ast.parse(self.modules[module].source).body):
+        for node in reversed(_parsed(self.modules[module].source).body):
             if isinstance(node, ast.FunctionDef) and node.name == function:
                 return node
             for alias in node.names if isinstance(node, ast.ImportFrom) else []:
@@ -81,7 +86,7 @@ class Code:
     def require(self, function: str) -> None:
         """Refuse a name that the entry module plainly does not define."""
         module = self.modules[self.entry]
-        nodes = list(ast.walk(ast.parse(module.source)))
+        nodes = list(ast.walk(_parsed(module.source)))
         functions = [n.name for n in nodes if isinstance(n, ast.FunctionDef | ast.ClassDef)]
         others = [n.asname or n.name for n in nodes if isinstance(n, ast.alias)]
         others += [n.id for n in nodes if isinstance(n, ast.Name) and isinstance(n.ctx, ast.Store)]

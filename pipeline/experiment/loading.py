@@ -3,7 +3,7 @@
 import json
 import os
 import tomllib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,26 +11,12 @@ from pydantic import ValidationError
 
 from mebp.errors import InputError, suggest
 from mebp.files.text import decode
+from mebp.inputs.checked import first_problem
+from pipeline.experiment.overrides import overridden
 from pipeline.experiment.spec import Experiment, own_name
 
 BUNDLED = {path.stem: path for path in sorted(Path(__file__).with_name("bundled").glob("*.toml"))}
 MAX_BYTES = 2**22
-
-#: A TOML file, a bundled experiment's name, or a file's content as a dictionary.
-ExperimentLike = str | os.PathLike[str] | Mapping[str, Any]
-
-_EXPECTED = {
-    "int_type": "a whole number",
-    "float_type": "a number",
-    "finite_number": "a finite number",
-    "string_type": "text in quotes",
-    "bool_type": "true or false",
-    "model_type": "a table",
-    "dict_type": "a table",
-    "greater_than": "above {gt:,.16g}",
-    "greater_than_equal": "at least {ge:,.16g}",
-    "less_than_equal": "at most {le:,.16g}, which is the limit",
-}
 
 
 class Loaded(NamedTuple):
@@ -44,22 +30,36 @@ class Loaded(NamedTuple):
     """The algorithms that were given as they are, by name."""
 
 
-def load(wanted: ExperimentLike) -> Loaded:
+#: A TOML file, a bundled experiment's name, or a file's content as a dictionary.
+ExperimentLike = str | os.PathLike[str] | Mapping[str, Any] | Loaded
+
+
+def load(wanted: ExperimentLike, overrides: Sequence[str] = ()) -> Loaded:
+    """`overrides` are written KEY=VALUE."""
+    if isinstance(wanted, Loaded):
+        return wanted
+    functions: dict[str, Callable[..., Any]] = {}
     if isinstance(wanted, Mapping):
-        functions: dict[str, Callable[..., Any]] = {}
-        experiment = _validate(_plain(wanted, functions), "The experiment")
-        text = json.dumps(experiment.model_dump(exclude_unset=True), indent=2)
-        return Loaded(experiment, "The experiment", text, Path(), functions)
-    origin, path = os.fspath(wanted), find(wanted)
+        origin, home, text, table = "The experiment", Path(), "", _plain(wanted, functions)
+    else:
+        origin, path = os.fspath(wanted), find(wanted)
+        home, text = path.parent, _read(path, origin)
+        table = _parse(text, origin)
+        if not any(key.strip().lower() == "name" for key in table):
+            table["name"] = path.stem
+    if overrides:
+        origin, text, table = f"{origin} with --set", "", overridden(table, overrides)
+    experiment = _validate(table, origin)
+    text = text or json.dumps(experiment.model_dump(exclude_unset=True), indent=2, default=str)
+    return Loaded(experiment, origin, text, home, functions)
+
+
+def _read(path: Path, origin: str) -> str:
     with path.open("rb") as file:
         data = file.read(MAX_BYTES + 1)
     if len(data) > MAX_BYTES:
         raise InputError(f"{origin}: an experiment file has at most {MAX_BYTES >> 20} MiB.")
-    text = decode(data, origin)
-    table = _parse(text, origin)
-    if not any(key.strip().lower() == "name" for key in table):
-        table["name"] = path.stem
-    return Loaded(_validate(table, origin), origin, text, path.parent, {})
+    return decode(data, origin)
 
 
 def find(wanted: str | os.PathLike[str]) -> Path:
@@ -119,22 +119,15 @@ def _validate(table: dict[str, Any], origin: str) -> Experiment:
     try:
         return Experiment.model_validate(table)
     except ValidationError as errors:
-        error = errors.errors()[0]
-    if error["type"] == "missing" and error["loc"] == ("instances",):
+        place, problem = first_problem(errors)
+    if place == ("instances",) and "instances" not in map(str.lower, map(str, table)):
         raise InputError(f"{origin}: add an [[instances]] block, with nodes or files.")
-    if error["type"] == "missing":
-        problem = "it is missing."
-    elif error["type"] in _EXPECTED:
-        expected = _EXPECTED[error["type"]].format(**error.get("ctx", {}))
-        problem = f"it must be {expected}, not {error['input']!r:.60}."
-    else:
-        problem = error["msg"].removeprefix("Value error, ")
-    raise InputError(f"{origin}{_place(error['loc'])}: {problem}")
+    raise InputError(f"{origin}{_place(place)}: {problem}")
 
 
 def _place(path: tuple[int | str, ...]) -> str:
     """Such as ', [[instances]] block 2, nodes'."""
-    parts = [part for part in path if isinstance(part, str) and part != "[key]"]
+    parts = [part for part in path if isinstance(part, str)]
     if len(path) > 1 and path[0] == "instances":
         parts[0] = f"[[instances]] block {int(path[1]) + 1}"
     return "".join(f", {part}" for part in parts)

@@ -1,44 +1,40 @@
 """What an experiment file may say."""
 
 import json
-import math
 import re
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import fields
-from typing import Annotated, Any, Self, TypeVar
+from typing import Annotated, Any, Self
 
 from pydantic import (
     AfterValidator,
-    BaseModel,
     BeforeValidator,
-    ConfigDict,
     Field,
     PlainValidator,
     create_model,
     model_validator,
 )
 
+import mebp
 from mebp.algorithms.catalogue import BUILT_INS
+from mebp.algorithms.names import parameter
 from mebp.errors import suggest
 from mebp.files.options import ReadOptions
-from mebp.inputs.limits import MAX_INSTANCES, MAX_SEED
+from mebp.inputs.checked import Checked, OneOrMore, Real, listed
+from mebp.inputs.limits import MAX_INSTANCES, MAX_REPEATS, MAX_SEED
 from mebp.inputs.parameters import Parameter
 from mebp.problem.axes import AXES, LAYOUT_PARAMETERS, LAYOUTS
+from mebp.problem.generation import GENERATED_ONLY
+from mebp.problem.group import ALL, DESTINATIONS
 from mebp.problem.layouts import SOURCES
 
 _READING = {field.name: field.type for field in fields(ReadOptions)}
+_GENERATING = {"layout", "nodes", *LAYOUT_PARAMETERS, *GENERATED_ONLY}
 
 
 def _whole(value: object) -> object:
     return int(value) if isinstance(value, float) and value.is_integer() else value
-
-
-def _listed(value: object) -> list[Any]:
-    values = list(value) if isinstance(value, list | tuple | range) else [value]
-    if not values:
-        raise ValueError("the list is empty.")
-    return values
 
 
 def _one_of(noun: str, choices: Iterable[str]) -> Callable[[str], str]:
@@ -55,48 +51,55 @@ def _id(value: object) -> object:
     return str(value) if type(value) is int else value
 
 
-def parameter(value: object) -> bool | int | float | str:
-    """A value for an algorithm's parameter, where 2.0 is the same as 2."""
-    if isinstance(value, float) and math.isfinite(value):
-        return int(value) if value.is_integer() and abs(value) <= MAX_SEED else value
-    if isinstance(value, bool | int | str):
-        return value
-    raise ValueError(f"a parameter is a finite number, text, true or false, not {value!r}.")
-
-
-T = TypeVar("T")
-Axis = Annotated[list[T], BeforeValidator(_listed)]
 Whole = Annotated[int, BeforeValidator(_whole)]
-Real = Annotated[float, Field(allow_inf_nan=False), AfterValidator(lambda value: value + 0.0)]
+Positive = Annotated[Real, Field(gt=0)]
 
 
-class _Table(BaseModel):
-    """A TOML table whose keys may be in any letter case."""
+def _group(value: object) -> int | str | tuple[str, ...]:
+    """How many destinations, or all, or their ids."""
+    if isinstance(value, list):
+        ids = tuple(str(each) for each in listed(value) if type(each) in (int, str))
+        if len(ids) == len(value):
+            return ids
+    elif isinstance(value, str):
+        return ALL
+    elif type(count := _whole(value)) is int and count > 0:
+        return count
+    raise ValueError(f'it must be a number from 1, "{ALL}" or a list of ids, not {value!r:.60}.')
 
-    model_config = ConfigDict(strict=True, frozen=True)
 
-    @model_validator(mode="before")
-    @classmethod
-    def _known_keys(cls, table: Any) -> Any:
-        if not isinstance(table, dict):
-            return table
-        folded = {}
-        for written, value in table.items():
-            key = str(written).strip().lower()
-            if key not in cls.model_fields:
-                raise ValueError(f"unknown key {written!r}.{_advice(key, cls)}")
-            if key in folded:
-                raise ValueError(f"the key {key!r} is given twice.")
-            folded[key] = value
-        return folded
+def _groups(value: object) -> list[Any]:
+    """Text is an id, and a list with an id in it is one group."""
+    values = listed(value)
+    has_id = any(isinstance(each, str) and each.strip().lower() != ALL for each in values)
+    return [values] if has_id else values
+
+
+def _instance(value: object) -> object:
+    if not isinstance(value, mebp.Instance):
+        raise ValueError(f"it takes Instance objects, from Python, not {value!r:.60}. Try files.")
+    return value
 
 
 def _axis(axis: Parameter) -> tuple[Any, Any]:
+    if axis is DESTINATIONS:
+        group = Annotated[Any, PlainValidator(_group)]
+        return Annotated[list[group], BeforeValidator(_groups)], [ALL]
     kind: Any = {int: Whole, float: Real, str: Annotated[str, BeforeValidator(_id)]}[axis.type]
     if axis.name == "layout":
         kind = Annotated[str, AfterValidator(_one_of("layout", LAYOUTS))]
     bounded = Annotated[kind, Field(gt=axis.above, ge=axis.least, le=axis.most)]
-    return Axis[bounded], [] if axis.default is None else [axis.default]
+    return OneOrMore[bounded], [] if axis.default is None else [axis.default]
+
+
+class _Table(Checked):
+    @classmethod
+    def advice(cls, key: str, table: dict[str, Any]) -> str:
+        if key in Experiment.model_fields:
+            return " It belongs at the top of the file, above the first line in brackets."
+        if key in Block.model_fields:
+            return " It belongs under an [[instances]] line."
+        return super().advice(key, table)
 
 
 _KEYS: dict[str, Any] = {axis.name: _axis(axis) for axis in AXES}
@@ -105,10 +108,20 @@ _Keys: Any = create_model("_Keys", __base__=_Table, **_KEYS)
 
 
 class Block(_Keys):  # type: ignore[misc]
-    """An `[[instances]]` block: the product of its axes, over a layout or over files."""
+    """An `[[instances]]` block: the product of its axes, over a layout or over given networks."""
 
     count: Annotated[Whole, Field(ge=1, le=MAX_INSTANCES)] = 100
-    files: Axis[str] = Field([])
+    files: OneOrMore[str] = Field([])
+    networks: OneOrMore[Annotated[Any, AfterValidator(_instance)]] = Field([])
+    algorithms: OneOrMore[str] | None = None
+    timeout: Positive | None = None
+
+    @classmethod
+    def fitting_keys(cls, given: Iterable[str]) -> list[str]:
+        if "networks" in given:
+            return ["networks", "algorithms", "timeout"]
+        others = {"count", *_GENERATING} if "files" in given else {"files", *_READING}
+        return [key for key in cls.model_fields if key not in {"networks", *others}]
 
     @property
     def read_options(self) -> ReadOptions:
@@ -120,24 +133,36 @@ class Block(_Keys):  # type: ignore[misc]
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        given = self.model_fields_set
-        if self.files:
-            for key in sorted(given & {"layout", "nodes", *LAYOUT_PARAMETERS}):
+        given = self.model_fields_set - ({"count"} if self.count == 1 else set())
+        misfits = sorted(given - set(self.fitting_keys(given)))
+        if self.networks:
+            for key in misfits:
+                raise ValueError(f"{key} does not go with networks: each Instance is run as it is.")
+        elif self.files:
+            for key in (key for key in misfits if key != "count"):
                 raise ValueError(f"{key} does not go with files. Give it a block of its own.")
-            if "count" in given and self.count != 1:
+            if misfits:
                 raise ValueError("a file is one instance, so count does not go with files.")
             _ = self.read_options
-            return self
-        if not self.nodes:
+        elif not self.nodes:
             raise ValueError("give either nodes, such as nodes = [100, 1000], or files.")
-        for key in sorted(given & set(_READING)):
-            raise ValueError(f"{key} says how to read files, and this block has none.")
+        else:
+            for key in misfits:
+                raise ValueError(f"{key} says how to read files, and this block has none.")
+            self._check_generated(given)
+        return self
+
+    def _check_generated(self, given: set[str]) -> None:
         for key in sorted(given & LAYOUT_PARAMETERS.keys()):
             own = [name for name in LAYOUTS if LAYOUT_PARAMETERS[key] in LAYOUTS[name]]
             if not set(own) & set(self.layout):
                 raise ValueError(f"{key} applies only to layout = {own[0]!r}.")
+        for ids in (each for each in self.destinations if isinstance(each, tuple)):
+            raise ValueError(
+                f'destinations is how many, as in [5, 10, "{ALL}"]. Only the nodes of a file have '
+                f"ids, such as {ids[0]!r}."
+            )
         _ = self.generated_sources
-        return self
 
 
 def _folder_name(name: str) -> str:
@@ -164,7 +189,7 @@ def _bytes(size: object) -> int:
 def _words(command: object) -> object:
     if isinstance(command, str) and " " in command:
         raise ValueError(f"list its words, for no shell does: {json.dumps(command.split())}")
-    return [str(word) if type(word) in (int, float) else word for word in _listed(command)]
+    return [str(word) if type(word) in (int, float) else word for word in listed(command)]
 
 
 class Command(_Table):
@@ -177,25 +202,33 @@ class Command(_Table):
 class Experiment(_Table):
     name: Annotated[str, AfterValidator(_folder_name)] = "experiment"
     seed: Annotated[Whole, Field(ge=0, le=MAX_SEED)] = 1
-    algorithms: Axis[str] = ["sweep", "sweep_critical", "bus"]
-    parameters: dict[str, dict[str, Axis[Annotated[Any, PlainValidator(parameter)]]]] = {}
-    timeout: Annotated[Real, Field(gt=0)] | None = None
-    margin: Annotated[Real, Field(gt=0)] = 0.1
-    repeats: Annotated[Whole, Field(ge=1, le=10_000)] = 1
-    budget: Axis[Annotated[Real, Field(gt=0)]] = Field([])
+    algorithms: OneOrMore[str] = Field(["sweep", "sweep_critical", "bus"])
+    parameters: dict[str, dict[str, OneOrMore[Annotated[Any, PlainValidator(parameter)]]]] = Field(
+        {}
+    )
+    timeout: Positive | None = None
+    margin: Positive = 0.1
+    repeats: Annotated[Whole, Field(ge=1, le=MAX_REPEATS)] = 1
+    budget: OneOrMore[Positive] = Field([])
+    budget_per_node: OneOrMore[Positive] = Field([])
+    retry: bool = True
     memory: Annotated[int, BeforeValidator(_bytes)] | None = None
     threads: Annotated[Whole, Field(ge=1, le=1024)] = 1
     isolate: bool | None = None
     programs: dict[Annotated[str, AfterValidator(own_name)], Command] = Field({})
-    include: dict[str, Axis[str]] = Field({})
+    include: dict[str, OneOrMore[str]] = Field({})
     report: dict[str, Any] | None = None
     """Checked by those who know reports."""
-    instances: Axis[Block]
+    instances: OneOrMore[Block]
 
+    @property
+    def budgets(self) -> dict[str, list[float]]:
+        """The values of whichever key gives the budget."""
+        both = {"budget": self.budget, "budget_per_node": self.budget_per_node}
+        return {key: values for key, values in both.items() if values}
 
-def _advice(key: str, table: type[BaseModel]) -> str:
-    if key in Experiment.model_fields:
-        return " It belongs at the top of the file, above the first line in brackets."
-    if key in Block.model_fields:
-        return " It belongs under an [[instances]] line."
-    return suggest(key, table.model_fields)
+    @model_validator(mode="after")
+    def _one_budget(self) -> Self:
+        if len(self.budgets) > 1:
+            raise ValueError("give either budget or budget_per_node, not both.")
+        return self

@@ -9,7 +9,7 @@ from rich.progress import BarColumn, TextColumn, TimeElapsedColumn, TimeRemainin
 from rich.progress import Progress as Bar
 
 from mebp.text.wording import count, printable
-from pipeline.plan.steps import Chain
+from pipeline.plan.chains import Chain
 from pipeline.plan.work import Finished
 
 _LINE_SECONDS = 30.0  # between lines, where a bar cannot be redrawn
@@ -64,7 +64,7 @@ class Progress:
             self._failures += len(outcome.failures)
             for note in sorted(outcome.notes):
                 self._say_once(note, note)
-            for trial, (cause, message, traceback) in outcome.failures.items():
+            for trial, (cause, message, traceback, *_) in outcome.failures.items():
                 name, series = algorithms[trial.algorithm].name, batches[trial.batch].series
                 kind = name, cause, traceback and message.partition(":")[0]
                 what = printable(f"{name} failed on {series.id}-{trial.replicate} ({cause}):")

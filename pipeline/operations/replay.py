@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from mebp import Instance, Solution
-from mebp.algorithms.names import in_order, is_random, is_users, steps_of
+from mebp.algorithms.names import calls_of, describe, in_order
 from mebp.errors import InputError
 from pipeline.operations.solve import solve_one
 from pipeline.plan.algorithms import resolve
+from pipeline.plan.chains import BIP, Chain
 from pipeline.plan.series import Series
-from pipeline.plan.sources import step_of
-from pipeline.plan.steps import BIP, Chain
+from pipeline.plan.sources import function_step
 from pipeline.plan.work import Setup
 from pipeline.store.database import open_database
 from pipeline.store.folder import Folder
@@ -51,8 +51,27 @@ def replay(
 ) -> Replay:
     """Rebuild an instance and its trees, and compare their powers with the stored ones.
 
-    Trees that cannot be computed again are read from the folder. Users' other algorithms are left
-    out, unless `run_code` says that the folder's code may be run.
+    Trees that cannot be computed again are read from the folder.
+
+    Parameters
+    ----------
+    folder, instance_id
+        A result folder, and a value from its column of that name.
+    run_code
+        Whether the users' code in the folder may be run. If not, their algorithms are left out.
+    repeat
+        Which run of the random algorithms to rebuild.
+
+    Returns
+    -------
+    Replay
+        The instance, each algorithm's tree, and any that no longer gives its stored power.
+
+    Examples
+    --------
+    ::
+
+        replay("results/paper", "uniform-1000-2e6eb70abf6b-0").trees["bus"]
     """
     stored = Folder.existing(folder)
     rows, failed, kept = _rows_of(stored, instance_id.strip(), repeat)
@@ -65,8 +84,10 @@ def replay(
     algorithms = [BIP]
     for name in in_order(rows.keys() - {"bip", *kept}):
         row = rows[name]
-        if is_users(name) and not run_code:
+        if describe(name).is_users and not run_code:
             skipped[name] = "it is code from the folder; if you trust that, add --run-code"
+        elif any(s.built_in and s.budget(1) for s in calls_of(name)):
+            skipped[name] = "its tree depended on the clock, and is no longer in the folder"
         elif row["proven"] is False:
             skipped[name] = "it ran out of time, so its tree cannot be rebuilt"
         elif (algorithm := _algorithm(stored, row)).version != row["algorithm_version"]:
@@ -74,7 +95,7 @@ def replay(
         else:
             algorithms.append(algorithm)
 
-    trees, _, failures = solve_one(Setup(algorithms), series, network, replicate, repeat)
+    trees, _, failures, _ = solve_one(Setup(algorithms), series, network, replicate, repeat)
     for name in kept:
         tree = Solution.from_parents(instance, kept[name]["parent"])
         trees[name] = replace(tree, **{k: rows[name][k] for k in ("lower_bound", "proven")})
@@ -104,13 +125,13 @@ def _rows_of(folder: Folder, instance_id: str, repeat: int) -> list[dict[str, di
         raise InputError(f"{instance_id} has no repeat {repeat}. Its last is {max(repeats)}.")
 
     def is_wanted(row: dict[str, Any]) -> bool:
-        return bool(row["repeat"] == (repeat if is_random(row["algorithm"]) else 0))
+        return bool(row["repeat"] == (repeat if describe(row["algorithm"]).is_random else 0))
 
     return [{row["algorithm"]: row for row in filter(is_wanted, answer)} for answer in answers]
 
 
 def _algorithm(folder: Folder, row: dict[str, Any]) -> Chain:
     """A user's step has its code's digest for a version."""
-    steps = zip(steps_of(row["algorithm"]), row["algorithm_version"].split(".")[1:], strict=False)
-    codes = (read_code(folder, version) for step, version in steps if is_users(step))
-    return resolve([row["algorithm"]], lambda name: step_of(name, next(codes)))[-1]
+    steps = zip(calls_of(row["algorithm"]), row["algorithm_version"].split(".")[1:], strict=False)
+    codes = (read_code(folder, version) for step, version in steps if not step.built_in)
+    return resolve([row["algorithm"]], lambda call: function_step(call, next(codes)))[-1]

@@ -1,7 +1,6 @@
 """A result folder's report."""
 
 import os
-from dataclasses import replace
 from html import escape
 from pathlib import Path, PosixPath
 
@@ -83,7 +82,7 @@ def _example(folder: Folder, db: DuckDBPyConnection) -> Example | None:
         if series.network_id:
             instance = series.instance(0, read_network(folder, series.network_id))
             return _before_and_after(instance, f"The network {series.network}")
-        small = replace(series, nodes=min(series.nodes, _EXAMPLE_NODES))
+        small = series.at_most(_EXAMPLE_NODES)
         what = (
             f"A network of {small.nodes} nodes in the {small.layout} layout, alpha {small.alpha:g}"
         )

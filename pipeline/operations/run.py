@@ -6,9 +6,13 @@ from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
+import pyarrow as pa
+import pyarrow.compute as pc
 from distributed import Client
 
+from mebp.algorithms.names import mentions
 from mebp.errors import InputError, suggest
+from mebp.tables.conditions import warnings
 from mebp.text.display import facts_html
 from mebp.text.wording import count, listing, printable
 from pipeline.cluster.cluster import Cluster
@@ -20,18 +24,21 @@ from pipeline.cluster.slurm import Slurm
 from pipeline.cluster.workers import Workers
 from pipeline.errors import ClusterError
 from pipeline.experiment.loading import ExperimentLike
+from pipeline.operations.preparing import Names, as_names, prepare
 from pipeline.operations.progress import Progress
-from pipeline.plan.algorithms import is_current, is_named
+from pipeline.plan.algorithms import is_current
 from pipeline.plan.backlog import Backlog
-from pipeline.plan.missing import missing
-from pipeline.plan.plan import Plan, make_plan
+from pipeline.plan.missing import rows_asked_for
+from pipeline.plan.plan import Plan
 from pipeline.plan.work import Batch
 from pipeline.signals import interruptible
+from pipeline.store.database import on_two_threads, open_database
 from pipeline.store.folder import Folder, Manifest
 from pipeline.store.inputs import store_plan
 from pipeline.store.inventory import Inventory, take_inventory
+from pipeline.store.reading import read_table
 from pipeline.store.recorder import Recorder
-from pipeline.store.repairing import make_ready
+from pipeline.store.repairing import make_ready, set_aside
 from pipeline.worker.fingerprint import LOADED, differences
 from pipeline.worker.tasks import RunIdentity
 
@@ -61,20 +68,55 @@ def run(
     scheduler: str | os.PathLike[str] | None = None,
     client: Client | None = None,
     cluster: Slurm | None = None,
-    recompute: bool | str | Iterable[str] = False,
+    recompute: bool | Names = False,
     wait: float = 60.0,
     report: bool = True,
     progress: bool = True,
+    only: Names | None = None,
+    shard: tuple[int, int] | None = None,
 ) -> Run:
-    """Compute the experiment's rows that the folder `out` lacks, by default in results/NAME.
+    """Compute the rows of an experiment that its folder lacks.
 
-    The work goes to local `workers`, to a `scheduler`'s address or file, to your own `client`, or
-    to a `Slurm` cluster. `wait` is how many seconds to go on without any worker. `recompute`
-    sets aside rows of algorithms that have since changed, which are otherwise refused. Given
-    algorithms' names or files, it also does so with theirs, changed or not, at each call.
+    However it ends, the rows so far are stored, and the same call finishes the job.
 
-    Bad input raises ValueError, and a cluster that cannot go on raises `ClusterError`. However
-    it ends, the rows so far are stored, and the same call finishes the job.
+    Parameters
+    ----------
+    experiment
+        A TOML file, a bundled experiment's name, or a file's content as a dictionary.
+    out
+        The result folder. By default it is results/NAME.
+    workers, scheduler, client, cluster
+        Where to run: on this many local processes, on a Dask scheduler's address or file, on your
+        own Dask client, or on a `Slurm` cluster. By default, on a process for each core.
+    recompute
+        True sets aside the rows of algorithms whose code has changed, which are otherwise refused.
+        Names of algorithms or files also set aside their rows and failures, changed or not.
+    wait
+        How many seconds to go on without any worker.
+    report, progress
+        Whether to end by writing the report, and whether to show progress.
+    only
+        Compute just these algorithms or families.
+    shard
+        Such as (3, 8), to compute the third of eight parts. `merge` unites the parts.
+
+    Returns
+    -------
+    Run
+        The folder, the report's page, and how many rows were computed, reused and failed.
+
+    Raises
+    ------
+    ValueError
+        For bad input.
+    ClusterError
+        If the cluster cannot go on.
+
+    Examples
+    --------
+    ::
+
+        run({"algorithms": ["bus", "less"], "instances": [{"nodes": [20, 50]}]}, "results/first")
     """
     if not wait >= 0:
         raise InputError(f"The wait is 0 or more seconds, not {wait}.")
@@ -84,36 +126,40 @@ def run(
         )
     allow_open_files()
     where = _choose(workers, scheduler, client, cluster)
-    plan = make_plan(experiment)
-    folder = Folder.for_experiment(plan.experiment.name, out)
+    whole, plan, folder = prepared = prepare(experiment, out, only, shard)
     terminal = Progress(quiet=not progress)
     with interruptible(), folder.locked():
-        inventory = _clear_the_way(folder, plan, recompute, terminal)
-        batches = missing(plan, inventory.done)
-        reused = plan.rows - sum(batch.rows for batch in batches)
-        terminal.say(_opening(plan, folder, reused, inventory.rows - reused))
-        store_plan(folder, plan)
+        inventory = _clear_the_way(folder, whole, recompute, terminal)
+        batches, final = prepared.work_left(inventory)
+        reused = plan.rows - final - sum(batch.rows for batch in batches)
+        others = inventory.rows - rows_asked_for(whole, inventory.done)
+        terminal.say(_opening(plan, folder, reused, others))
+        store_plan(folder, whole)
         if batches:
             computed, failed = _compute(folder, plan, batches, where, wait, terminal)
         else:
             Recorder(folder, plan, LOADED).finish("done", {})
             computed = failed = 0
+        if progress:
+            for warning in _warnings(folder, plan):
+                terminal.say(printable(f"Warning: {warning}"))
         page = None
-        if report:
+        if report and inventory.rows + computed:
             from pipeline.operations.report import report as write  # imports plotting libraries
 
             terminal.say("Writing the report.")
             page = write(folder.path)
-    return Run(folder.path, computed, reused, failed, page)
+    return Run(folder.path, computed, reused, failed + final, page)
 
 
 def _opening(plan: Plan, folder: Folder, reused: int, others: int) -> str:
     lines = plan.readings
     if len(lines) > _READINGS:
         lines[_READINGS:] = [f"--dry-run shows how the other {len(lines) - _READINGS:,} were read."]
-    lines += plan.warnings
+    lines += sorted(plan.warnings)
+    shard = ", shard {} of {}".format(*plan.shard) if plan.shard else ""
     lines.append(
-        f"{plan.experiment.name}: {count(plan.instances, 'instance')}, "
+        f"{plan.experiment.name}{shard}: {count(plan.instances, 'instance')}, "
         f"{count(len(plan.algorithms), 'algorithm')}"
         + (f"; {reused:,} of {plan.rows:,} rows are stored already." if reused else ".")
     )
@@ -123,6 +169,18 @@ def _opening(plan: Plan, folder: Folder, reused: int, others: int) -> str:
             f"does not ask for. For a report without them: mebp report {folder.path} --planned"
         )
     return "\n".join(map(printable, lines))
+
+
+def _warnings(folder: Folder, plan: Plan) -> list[str]:
+    """On the conditions of the folder's rows. Looking takes a while, so it needs a reason."""
+    is_limited = any(
+        each.codes or each.is_exact or each.budget(1) for each in plan.algorithms
+    ) or any(request.timeout for own in plan.requests.values() for request in own.values())
+    machines = read_table(folder.machines, "machines")
+    if not (is_limited or plan.experiment.memory or len(machines["cpu"].unique()) > 1):
+        return []
+    with open_database(folder) as db, on_two_threads(db):
+        return warnings(lambda sql: db.sql(sql).fetchall())
 
 
 def _choose(
@@ -144,16 +202,15 @@ def _choose(
 
 
 def _clear_the_way(
-    folder: Folder, plan: Plan, recompute: bool | str | Iterable[str], terminal: Progress
+    folder: Folder, plan: Plan, recompute: bool | Names, terminal: Progress
 ) -> Inventory:
-    named = [recompute] if isinstance(recompute, str) or callable(recompute) else recompute
-    named = [getattr(n, "__name__", n) for n in named] if isinstance(named, Iterable) else []
+    named = as_names(recompute) if isinstance(recompute, Iterable) or callable(recompute) else []
     known = [algorithm.name for algorithm in plan.algorithms]
-    for name in (name for name in named if not any(is_named(each, [name]) for each in known)):
+    for name in (name for name in named if not any(mentions(each, [name]) for each in known)):
         raise InputError(f"Cannot redo {name!r}, which is not run.{suggest(name, known)}")
 
     def is_wanted(name: str, version: str) -> bool:
-        return is_current(name, version, plan.algorithms) and not is_named(name, named)
+        return is_current(name, version, plan.algorithms) and not mentions(name, named)
 
     inventory = take_inventory(folder, is_wanted)
     stale = listing([f"{count(n, 'row')} of {name}" for (name, _), n in inventory.stale.items()])
@@ -162,11 +219,20 @@ def _clear_the_way(
             f"{folder.path} has stale results, from code that has since changed: {stale}. "
             "Add --recompute to set them aside and compute them again, or choose another --out."
         )
-    make_ready(folder, Manifest(plan.experiment.name, plan.experiment.margin), inventory)
+    manifest = Manifest(plan.experiment.name, plan.experiment.margin)
+    make_ready(folder, manifest, inventory, [each.described for each in plan.algorithms])
+    if redone := pa.array([name for name in known if mentions(name, named)], pa.string()):
+        set_aside(folder, "failure_log", lambda _, rows: pc.is_in(rows["algorithm"], redone))
     if stale:
         terminal.say(f"Moved {stale} to {folder.path / 'stale'}.")
+    if lost := inventory.incomplete.total():
+        terminal.say(
+            f"The trees or traces of {count(lost, 'row')} are missing from the folder. "
+            f"Moved those rows to {folder.path / 'stale'}, to compute them again."
+        )
     for damage in inventory.damaged:
-        terminal.say(f"{damage.path} is damaged. Moved it to {folder.path / 'damaged'}.")
+        if not damage.is_missing:
+            terminal.say(f"{damage.path} is damaged. Moved it to {folder.path / 'damaged'}.")
     return inventory
 
 

@@ -12,19 +12,24 @@ from pipeline.worker.sandbox.sandbox import Sandbox
 
 class Solved(NamedTuple):
     trees: dict[str, Solution]
-    seconds: dict[str, float]
+    total_seconds: dict[str, float]
     failures: dict[str, Failure]
+    notes: set[str]
 
 
 def solve_one(
-    setup: Setup, series: Series, network: Network | None, replicate: int = 0, repeat: int = 0
+    setup: Setup,
+    series: Series,
+    network: Network | None,
+    replicate: int = 0,
+    repeat: int = 0,
+    timeout: float | None = None,
 ) -> Solved:
-    setup.check()
     for algorithm in setup.algorithms:
-        algorithm.require_fit(series.nodes)
+        algorithm.require_fit(series, timeout)
     names = [algorithm.name for algorithm in setup.algorithms]
     one = range(replicate, replicate + 1)
-    batches = [Batch(series, one, group, repeat) for group in setup.groups()]
+    batches = [Batch(series, one, group, repeat, timeout) for group in setup.groups()]
     with Sandbox(setup) as sandbox:
         outcome = sandbox.run_on(network, Task(batches, seconds=inf, keep_trees=True))
     found = sorted(outcome.trees.items())
@@ -32,4 +37,5 @@ def solve_one(
         {names[number]: tree for number, (tree, _) in found},
         {names[number]: seconds for number, (_, seconds) in found},
         {names[trial.algorithm]: failure for trial, failure in outcome.failures.items()},
+        outcome.notes,
     )

@@ -2,7 +2,7 @@
 
 import os
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
@@ -34,6 +34,10 @@ class Status:
     algorithms: dict[str, Counts]
     failures: list[Failure]
     damaged_files: list[Path]
+    lacking_shards: list[str] = field(default_factory=list)
+    """Such as '3/8', if rows remain and the folder has had some shards but not these."""
+    incomplete: int = 0
+    """Rows among those done that have lost their tree or trace, which a run computes again."""
 
     def _repr_html_(self) -> str:
         text = "{:,} done, {:,} failed, {:,} remaining".format
@@ -42,7 +46,24 @@ class Status:
 
 
 def status(folder: str | os.PathLike[str]) -> Status:
-    """What is done, failed and left of the last experiment that ran here, also while it runs."""
+    """Say how far the last experiment that ran in a folder has come, also while it runs.
+
+    Parameters
+    ----------
+    folder
+        A result folder.
+
+    Returns
+    -------
+    Status
+        How many rows are done, failed and remaining, in all and for each algorithm.
+
+    Examples
+    --------
+    ::
+
+        status("results/paper").remaining
+    """
     stored = Folder.existing(folder)
     is_running = stored.is_busy
     damaged: list[DamagedFile] = []
@@ -52,17 +73,26 @@ def status(folder: str | os.PathLike[str]) -> Status:
         for tally in tallies(db):
             counts[tally.algorithm].append(Counts(tally.done, tally.failed, tally.missing))
         failed = failures(db)
-    if any(each.remaining < 0 for own in counts.values() for each in own):
-        take_inventory(stored, lambda *_: True)  # which names the files that repeat rows
+        shards = db.sql("SELECT DISTINCT shard FROM runs WHERE shard IS NOT NULL").fetchall()
+        is_limited = db.sql("FROM algorithms WHERE is_random OR kind = 'exact'").fetchall()
+    incomplete = take_inventory(stored).incomplete.total() if is_limited and not is_running else 0
     algorithms = {name: _total(counts[name]) for name in in_order(counts)}
+    total = _total(list(algorithms.values()))
     return Status(
         stored.read_manifest().name,
         is_running,
-        *_total(list(algorithms.values())),
+        *total,
         algorithms,
         failed,
         [damage.path for damage in damaged],
+        _lacking({shard for (shard,) in shards}) if total.remaining else [],
+        incomplete,
     )
+
+
+def _lacking(shards: set[str]) -> list[str]:
+    totals = sorted({int(shard.partition("/")[2]) for shard in shards})
+    return [own for n in totals for k in range(1, n + 1) if (own := f"{k}/{n}") not in shards]
 
 
 def _total(counts: list[Counts]) -> Counts:

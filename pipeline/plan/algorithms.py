@@ -1,52 +1,54 @@
 """From algorithms' names to their steps, parameters and versions."""
 
-import ast
 import math
-import re
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import product
 from typing import Any
 
 from mebp.algorithms.catalogue import BUILT_INS
-from mebp.algorithms.names import is_exact, steps_of
+from mebp.algorithms.names import Call, calls_of, parameter
 from mebp.errors import InputError, suggest
-from mebp.inputs.limits import MAX_ALGORITHMS
+from mebp.inputs.limits import MAX_ALGORITHMS, MAX_STEPS, require_within
 from mebp.inputs.parameters import Parameter
-from pipeline.experiment.spec import parameter
-from pipeline.plan.steps import BIP, Chain, Step
+from pipeline.plan.chains import BIP, Chain
+from pipeline.plan.steps import BuiltInStep, FunctionStep, Step
 
-_CALL = re.compile(r"(?P<name>.+?:\s*\w+|[^:(]*?)\s*(?P<arguments>\(.*\))?", re.DOTALL)
-_BUDGET = Parameter("budget", float, above=0, most=1e7, unit="seconds")
+_BUDGETS = [
+    Parameter(name, float, above=0, most=1e7, unit="seconds")
+    for name in ("budget", "budget_per_node")
+]
 
-Grids = Mapping[str, Mapping[str, list[Any]]]
+#: The values to try for each parameter.
+Grid = Mapping[str, list[Any]]
 
 
 def resolve(
     names: Iterable[str],
-    own: Callable[[str], Step | None],
-    grids: Grids | None = None,
-    budgets: list[float] | None = None,
+    own: Callable[[Call], Step | None],
+    grids: Mapping[str, Grid] | None = None,
+    budgets: Grid | None = None,
 ) -> list[Chain]:
-    """BIP, then each named algorithm for each combination of its parameters in `grids`.
+    """BIP, then each named algorithm for each combination of its steps' `grids`.
 
-    `own` finds a user's step by its name. Anytime steps without a budget or an effort of their own
-    get each of `budgets`.
+    `own` finds a user's step. Anytime steps without a budget or effort of their own get `budgets`.
     """
-    chains = [_chain(name, own) for name in names]
-    used = {step.name for chain in chains for step in chain}
-    grids = {name if name in used else name.lower(): grid for name, grid in (grids or {}).items()}
-    for name in sorted(grids.keys() - used):
+    by_step = {_step_name(name): grid for name, grid in (grids or {}).items()}
+    algorithms = {BIP.name: BIP}
+    for chain in (_chain(name, own) for name in names):
+        variants = [list(_variants(s, by_step.get(s.name, {}), budgets or {})) for s in chain]
+        total = len(algorithms) - 1 + math.prod(map(len, variants))
+        require_within(total, MAX_ALGORITHMS, "algorithms")
+        algorithms |= {each.name: each for each in map(Chain, product(*variants))}
+    return list(algorithms.values())
+
+
+def require_run(grids: Iterable[str], steps: Iterable[Step]) -> None:
+    used = {step.name for step in steps}
+    for name in sorted(set(map(_step_name, grids)) - used):
         raise InputError(
             f"There are parameters for {name!r}, which is not run.{suggest(name, used)}"
         )
-
-    algorithms = {BIP.name: BIP}
-    for chain in chains:
-        variants = [list(_variants(step, grids.get(step.name, {}), budgets)) for step in chain]
-        _limit(len(algorithms) - 1 + math.prod(map(len, variants)))
-        algorithms |= {each.name: each for each in map(Chain, product(*variants))}
-    return list(algorithms.values())
 
 
 def is_current(name: str, version: str, algorithms: list[Chain]) -> bool:
@@ -54,93 +56,52 @@ def is_current(name: str, version: str, algorithms: list[Chain]) -> bool:
 
     A step from a user's file that none of these uses is taken to be unchanged.
     """
-    digests = {s.place: s.code.digest for each in algorithms for s in each.steps if s.code}
-    steps = _bare_steps(name) if name == "bip" else [*BIP.steps, *_bare_steps(name)]
-    return all(
-        stored == (str(step.built_in.version) if step.built_in else digests.get(step.place, stored))
-        for step, stored in zip(steps, version.split("."), strict=False)
-    )
+    now = {name: str(each.version) for name, each in BUILT_INS.items()}
+    now |= {step.call.place: step.version for each in algorithms for step in each.steps}
+    calls = calls_of(name if name == "bip" else f"bip+{name}")
+    stored = zip(calls, version.split("."), strict=False)
+    return all(own == now.get(call.place, own) for call, own in stored)
 
 
-def is_named(algorithm: str, names: Collection[str]) -> bool:
-    """By its whole name, or by a step's name or file."""
-    steps = _bare_steps(algorithm)
-    return bool({algorithm, *(s.name for s in steps), *(s.place for s in steps)} & set(names))
+def _step_name(written: str) -> str:
+    return written.lower() if written.lower() in BUILT_INS else written
 
 
-def _bare_steps(name: str) -> list[Step]:
-    return [Step(_split(written)[0]) for written in steps_of(name)]
-
-
-def _chain(name: str, own: Callable[[str], Step | None]) -> list[Step]:
-    if name.count("(") != name.count(")") and not {"'", '"'} & set(name):
-        raise InputError(f"The brackets in the algorithm {name!r} do not match.")
-    chain = [_step(written, own) for written in steps_of(name)]
+def _chain(name: str, own: Callable[[Call], Step | None]) -> list[Step]:
+    if len(calls := calls_of(name, as_typed=True)) > MAX_STEPS:
+        raise InputError(f"A chain has at most {MAX_STEPS} steps, not {len(calls):,}.")
+    chain = [_step(call, own) for call in calls]
     for step in chain[1:]:
-        if (declared := step.built_in or step.program) and not declared.is_search:
+        # What a function's source shows may be wrong, so its worker decides.
+        if step.is_search is False and not isinstance(step, FunctionStep):
             raise InputError(f"In {name!r}, {step.name} builds a tree, so it must come first.")
-    if is_exact(chain[0].name) and len(chain) > 1:
+    if Chain((chain[0],)).is_exact and len(chain) > 1:
         raise InputError(f"In {name!r}, no search can follow {chain[0].name}.")
     return chain
 
 
-def _step(written: str, own: Callable[[str], Step | None]) -> Step:
-    name, arguments = _split(written)
-    parameters = _arguments(written, arguments) if arguments else ()
-    if declared := BUILT_INS.get(name.lower()):
-        return Step(declared.name, parameters, is_anytime=declared.is_anytime)
-    if step := own(name):
-        return replace(step, parameters=parameters)
+def _step(call: Call, own: Callable[[Call], Step | None]) -> Step:
+    if step := BuiltInStep(call) if call.built_in else own(call):
+        return step
+    name = call.name
     is_file = "." in name or ":" in name
     hint = " Name your own as mine.py:improve." if is_file else suggest(name, BUILT_INS)
     hint = " Name each algorithm on its own." if "," in name else hint
     raise InputError(f"There is no algorithm {name!r}.{hint}")
 
 
-def _split(written: str) -> tuple[str, str | None]:
-    call = _CALL.fullmatch(written)
-    return (call["name"], call["arguments"]) if call else (written, None)
-
-
-def _arguments(written: str, text: str) -> tuple[tuple[str, Any], ...]:
-    try:
-        call = ast.parse(f"f{text}", mode="eval").body
-        if isinstance(call, ast.Call) and not call.args and all(k.arg for k in call.keywords):
-            return tuple((str(k.arg), parameter(ast.literal_eval(k.value))) for k in call.keywords)
-    except (SyntaxError, ValueError, TypeError, RecursionError, MemoryError):
-        pass
-    raise InputError(f"In {written!r}, write parameters as (tries=10, mode='fast', strict=True).")
-
-
-def _variants(
-    step: Step, grid: Mapping[str, list[Any]], budgets: list[float] | None
-) -> Iterator[Step]:
-    has_effort = step.built_in and "effort" in {*grid, *dict(step.parameters)}
-    if budgets and step.is_anytime and not has_effort:
-        for budget in budgets:
-            _BUDGET.check(budget, step.name)
-        grid = {"budget": list(map(parameter, budgets)), **grid}
-    axes = dict(sorted({**grid, **{key: [value] for key, value in step.parameters}}.items()))
-    _limit(math.prod(map(len, axes.values())))
-    declared = [each.name for each in step.built_in.parameters] if step.built_in else None
-    for key in axes:
-        if not (key.isidentifier() if declared is None else key in declared):
-            raise InputError(f"{step.name} has no parameter {key!r}.{suggest(key, declared or ())}")
-    if step.built_in and "seed" in axes:
-        raise InputError(f"The seed of {step.name} is not a parameter. For more, set repeats.")
-    if has_effort and "budget" in axes:
-        raise InputError(f"{step.name} takes an effort or a budget, not both.")
-    if step.program:
-        step.program.check(step.name, axes)
+def _variants(step: Step, grid: Grid, budgets: Grid) -> Iterator[Step]:
+    axes = {**grid, **{key: [value] for key, value in step.call.parameters}}
+    axes = dict(sorted({**(budgets if step.takes_budget(axes) else {}), **axes}.items()))
+    require_within(math.prod(map(len, axes.values())), MAX_ALGORITHMS, "algorithms")
+    given = [each for each in _BUDGETS if step.is_anytime and each.name in axes]
+    if len(given) > 1:
+        raise InputError(f"{step.name} takes a budget or a budget_per_node, not both.")
+    for budget in given:
+        for value in axes[budget.name]:
+            budget.check(value, step.name)
     for values in product(*axes.values()):
-        parameters = dict(zip(axes, values, strict=True))
-        if step.built_in:
-            step.built_in.check(parameters)
-        if step.is_anytime and "budget" in parameters:
-            _BUDGET.check(parameters["budget"], step.name)
-        yield replace(step, parameters=tuple(parameters.items()))
-
-
-def _limit(algorithms: int) -> None:
-    if algorithms > MAX_ALGORITHMS:
-        raise InputError(f"{algorithms:,} algorithms are past the limit of {MAX_ALGORITHMS:,}.")
+        parameters = tuple(zip(axes, map(parameter, values), strict=True))
+        variant = replace(step, call=Call(step.name, parameters))
+        variant.check(variant.keywords(1))
+        yield variant

@@ -1,37 +1,30 @@
-"""The series of a block of network files."""
+"""Network files in an experiment: finding them, reading them, and the series of one."""
 
 import glob
 import json
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from mebp.errors import InputError
 from mebp.files.network import Network
 from mebp.files.options import advised
 from mebp.files.read import load_network
+from mebp.problem.generation import effective
 from mebp.problem.layouts import SOURCES
 from pipeline.experiment.spec import Block
 from pipeline.plan.series import FILE, FIRST, Series
 
 
-def file_series(block: Block, seed: int, home: Path) -> Iterator[tuple[Series, Network]]:
-    """Read each file, and check now that it is a solvable problem from each of the sources."""
+def networks_of(block: Block, home: Path) -> Iterator[tuple[str, Network]]:
     for name in _matches(block.files, home):
         try:
             network = load_network(home / name, block.read_options)
         except InputError as error:
             raise InputError(f"{error}{_as_key(str(error))}") from None
-        alphas: list[float | None] = [*block.alpha] if network.takes_alpha else [None]
-        sources: list[str | None] = [*block.source] or [None]
-        try:
-            for source in sources:
-                for alpha in alphas:
-                    series = series_of(network, name, alpha, source, seed)
-                    series.instance(0, network)
-                    yield series, network
-        except InputError as error:
-            raise InputError(f"{name}: {error}") from None
+        yield name, network
 
 
 def _as_key(message: str) -> str:
@@ -43,11 +36,18 @@ def _as_key(message: str) -> str:
 
 
 def series_of(
-    network: Network, name: str, alpha: float | None, source: str | None, seed: int = 1
+    network: Network,
+    name: str,
+    alpha: float | None,
+    source: str | None,
+    seed: int = 1,
+    destinations: int | str | Sequence[str] | None = None,
+    **radio: Any,
 ) -> Series:
-    label = _source_label(network, source)
-    is_random = label == "random" and label not in network.ids
-    return Series(
+    """`destinations` is how many to draw, or "all", or their ids."""
+    label, ids = _source_label(network, source), None
+    is_random = (label == "random" and label not in network.ids) or type(destinations) is int
+    series = Series(
         layout=FILE,
         nodes=network.nodes,
         alpha=alpha,
@@ -56,6 +56,14 @@ def series_of(
         network=os.fsencode(name).decode(errors="replace"),
         network_id=network.digest,
     )
+    if not isinstance(destinations, int | str | None):
+        group = network.instance(
+            alpha or 2.0, series.source_id(network), destinations, **radio
+        ).group
+        destinations = None if group is None else len(group)
+        ids = None if group is None else json.dumps([network.ids[node] for node in group])
+    settings = effective({"destinations": destinations, **radio})
+    return replace(series, parameters=tuple(settings.items()), destination_ids=ids)
 
 
 def _source_label(network: Network, source: str | None) -> str:

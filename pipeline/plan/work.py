@@ -4,27 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from math import inf
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mebp.algorithms.catalogue import BUILT_INS
 from mebp.arrays import Ints
-from mebp.errors import InputError
 from mebp.tables.columns import MEASURES
+from pipeline.plan.chains import Chain
 from pipeline.plan.series import Series
-from pipeline.plan.steps import Chain
 
 if TYPE_CHECKING:
     from mebp import Solution
-
-#: A user's algorithm gets this many seconds if the experiment sets no limit, as it may never end.
-USERS_TIMEOUT = 3600.0
-#: The solver stops this far into the timeout, to have time to hand in its best tree.
-SOLVERS_SHARE = 0.9
 
 #: A trial's place in its task, and its measures. NaN stands for none.
 ROW = np.dtype(
@@ -37,7 +29,6 @@ class Setup(NamedTuple):
     """What stays the same throughout a run. Elsewhere an algorithm is its place in this list."""
 
     algorithms: list[Chain]
-    timeout: float | None = None
     memory: int | None = None
     threads: int = 1
     isolate: bool | None = None
@@ -46,31 +37,13 @@ class Setup(NamedTuple):
 
     @property
     def built_ins(self) -> set[str]:
-        """With those that users' code seems to call, which must not compile on its time."""
-        steps = [step for algorithm in self.algorithms for step in algorithm.steps]
-        named = {name for step in steps for name in (step.code.names if step.code else [step.name])}
-        return named & BUILT_INS.keys()
-
-    def limit(self, algorithm: Chain) -> float:
-        if algorithm.time_limit:
-            return algorithm.time_limit / SOLVERS_SHARE
-        return self.timeout or (USERS_TIMEOUT + algorithm.budget if algorithm.codes else inf)
+        return {name for each in self.algorithms for step in each.steps for name in step.built_ins}
 
     def groups(self) -> list[tuple[int, ...]]:
         """The plain heuristics share an instance's preparation. No slow one holds up another."""
         slow = [n for n, each in enumerate(self.algorithms) if each.is_exact or each.is_random]
         plain = tuple(n for n in range(len(self.algorithms)) if n not in slow)
         return [plain, *((n,) for n in slow)]
-
-    def check(self) -> None:
-        if self.timeout is not None and not 0 < self.timeout < inf:
-            raise InputError(f"The timeout is a number of seconds above 0, not {self.timeout:g}.")
-        for each in self.algorithms:
-            if self.timeout and each.budget >= self.timeout:
-                raise InputError(
-                    f"{each.name} would always pass the timeout of {self.timeout:g} s. "
-                    "A budget is a normal end and a timeout a failure, so make the timeout longer."
-                )
 
 
 class Batch(NamedTuple):
@@ -80,6 +53,12 @@ class Batch(NamedTuple):
     replicates: range
     algorithms: tuple[int, ...]
     repeat: int = 0
+    timeout: float | None = None
+    attempts: int = 1
+    """With this one."""
+
+    def limit(self, algorithm: Chain) -> float:
+        return algorithm.limit(self.series.nodes, self.timeout)
 
     @property
     def rows(self) -> int:
@@ -102,6 +81,17 @@ class Failure(NamedTuple):
     cause: str
     message: str
     traceback: str = ""
+    seconds: float | None = None
+    cpu_seconds: float | None = None
+
+
+class Machine(NamedTuple):
+    """A row of the table `machines`."""
+
+    machine: str
+    host: str
+    cpu: str
+    cores: int
 
 
 class Details(NamedTuple):
@@ -132,10 +122,13 @@ class Outcome:
     details: dict[Trial, Details] = field(default_factory=dict)
     notes: set[str] = field(default_factory=set)
     """What the user should be told, once."""
+    searches: dict[int, bool] = field(default_factory=dict)
+    """Whether each algorithm turned out to begin with a search."""
+    machine: Machine | None = None
     encoded: tuple[bytes, int] = (b"", 0)
     """In place of `values`, a finished Parquet file and the number of its rows."""
     trees: dict[int, tuple[Solution, float]] = field(default_factory=dict)
-    """With `keep_trees`, each algorithm's tree and seconds."""
+    """With `keep_trees`, each algorithm's tree and total seconds."""
 
     @property
     def rows(self) -> int:
@@ -153,6 +146,7 @@ class Outcome:
             whole.failures |= piece.failures
             whole.details |= piece.details
             whole.notes |= piece.notes
+            whole.searches |= piece.searches
             whole.trees |= piece.trees
         return whole
 

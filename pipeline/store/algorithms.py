@@ -17,13 +17,15 @@ from pipeline.store.inputs import read_code
 from pipeline.store.reading import read_table
 
 
-def store_algorithms(folder: Folder, algorithms: Iterable[Algorithm]) -> None:
-    """Add these, in place of any of their names. A kind that is not known replaces none."""
+def store_algorithms(
+    folder: Folder, algorithms: Iterable[Algorithm], *, are_guesses: bool = False
+) -> None:
+    """Add these, in place of any of their names. A guess, as from a source, replaces none."""
     stored = read_table(folder.algorithms, "algorithms").to_pylist()
     before = {row["algorithm"]: Algorithm(**row) for row in stored}
     new = {each.algorithm: each for each in algorithms if each.kind}
-    if before | new != before:
-        write_table(folder.algorithms, _table(before | new))
+    if (after := new | before if are_guesses else before | new) != before:
+        write_table(folder.algorithms, _table(after))
 
 
 def algorithm_rows(

@@ -46,7 +46,7 @@ def write_table(path: Path, table: pa.Table) -> None:
 
 def as_parquet(table: pa.Table) -> bytes:
     # A dictionary for values that seldom repeat costs time and saves nothing.
-    varied = {"instance_id", "total_power", "relative_power", "seconds", "lower_bound"}
+    varied = {"instance_id", "total_power", "relative_power", "max_power", "lower_bound"}
     sink = pa.BufferOutputStream()
     pq.write_table(
         table,

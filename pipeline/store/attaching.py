@@ -15,6 +15,7 @@ from pipeline.store.algorithms import algorithm_rows
 from pipeline.store.atomic import as_parquet
 from pipeline.store.checksums import DamagedFile
 from pipeline.store.folder import Folder
+from pipeline.store.inventory import refuse_copies
 from pipeline.store.reading import read_stored, trusted_columns
 
 _NAMED = """
@@ -33,6 +34,7 @@ def attach(
 
     A damaged file raises, unless there is a list to put it in.
     """
+    refuse_copies(folder)
     db.execute(f"CREATE SCHEMA {schema}; USE {schema}")
     sources: dict[str, dict[str, list[str]]] = {}
     for table, paths in folder.tables().items():

@@ -17,10 +17,12 @@ _ENDS_IN_CHECKSUM = re.compile(rb'"checksum".{13}\}\n|: "[0-9a-f]{8}"\n\}\n', re
 
 class DamagedFile(InputError):
     def __init__(self, path: Path, why: object) -> None:
-        self.path = path
+        self.path, self.is_missing = path, not path.exists()
         super().__init__(
             f"{path} is damaged: {str(why).strip().splitlines()[0].rstrip('.')}. "
             "Run the experiment again to set the file aside and recompute what it held."
+            if not self.is_missing
+            else f"{path} is missing. Run the experiment again to restore it. No result is lost."
         )
 
 

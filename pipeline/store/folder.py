@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import NamedTuple, Self
 
 from mebp.errors import InputError
+from pipeline.paths import local_path, names_in
 from pipeline.store.atomic import UNFINISHED, write_bytes
 from pipeline.store.checksums import DamagedFile, json_with_checksum, verified_json
 from pipeline.store.parts import parts_of
@@ -31,7 +32,7 @@ class Manifest(NamedTuple):
 
 class Folder:
     def __init__(self, path: str | os.PathLike[str]) -> None:
-        self.path = Path(path)
+        self.path = local_path(path)
         self.results, self.failures = self.path / "results", self.path / "failures"
         self.plan, self.runs = self.path / "plan.parquet", self.path / "runs.parquet"
         self.algorithms = self.path / "algorithms.parquet"
@@ -60,15 +61,18 @@ class Folder:
             with suppress(DamagedFile):  # which a run repairs
                 folder.read_manifest()
         elif folder.path.exists():
-            ours = {folder._lock, *folder.path.glob(".mebp.json.tmp")}
-            if not folder.path.is_dir() or set(folder.path.iterdir()) - ours:
+            ours = {folder._lock.name, ".mebp.json.tmp"}
+            if not folder.path.is_dir() or names_in(folder.path) - ours:
                 raise InputError(
                     f"{path} holds something other than mebp's results. Choose another --out."
                 )
         return folder
 
     @classmethod
-    def for_experiment(cls, name: str, out: str | os.PathLike[str] | None) -> Self:
+    def for_experiment(
+        cls, name: str, out: str | os.PathLike[str] | None, shard: tuple[int, int] | None = None
+    ) -> Self:
+        name += "-shard-{}-of-{}".format(*shard) if shard else ""
         return cls.for_writing(Path("results", name) if out is None else out)
 
     @property
@@ -98,9 +102,11 @@ class Folder:
 
     @property
     def exists(self) -> bool:
-        return self.manifest.is_file()
+        return self.manifest.is_file() or (self.runs.is_file() and self.results.is_dir())
 
     def read_manifest(self) -> Manifest:
+        if not self.manifest.exists():
+            raise DamagedFile(self.manifest, "it is missing")
         match verified_json(self.manifest):
             case {"format": int(format_)} if format_ > FORMAT:
                 raise InputError(

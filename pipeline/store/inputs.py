@@ -80,20 +80,15 @@ def _existing(place: Path, digest: str, suffix: str = "") -> Path:
 
 
 def _planned(plan: Plan) -> pa.Table:
-    series, algorithm = np.divmod(
-        np.arange(len(plan.series) * len(plan.algorithms)), len(plan.algorithms)
-    )
+    requests = [plan.requests[key] for key in plan.series]
     rows = pa.Table.from_pylist([each.as_row() for each in plan.series.values()], SERIES)
-    names = pa.array([each.name for each in plan.algorithms]).take(algorithm)
-    counts = pa.array([plan.counts[key] for key in plan.series]).take(series)
-    repeats = pa.array(map(plan.repeats, plan.algorithms)).take(algorithm)
-    return pa.table(
-        [
-            *rows.take(series).columns,
-            names,
-            counts,
-            repeats,
-            pa.array([plan.experiment.timeout] * len(names), pa.float64()),
-        ],
-        schema=PLANNED,
-    )
+    names = [name for own in requests for name in own]
+    asked = [request for own in requests for request in own.values()]
+    columns = [
+        *rows.take(np.arange(len(rows)).repeat([*map(len, requests)])).columns,
+        names,
+        [request.instances for request in asked],
+        [plan.repeats[name] for name in names],
+        [request.timeout for request in asked],
+    ]
+    return pa.table(columns, schema=PLANNED)

@@ -1,4 +1,4 @@
-"""Which rows a folder has, in memory that grows with the series and not with the rows."""
+"""Which rows a folder has, in little memory however many they are."""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
@@ -6,39 +6,37 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from mebp.errors import InputError
+from pipeline.plan.missing import Key
+from pipeline.plan.replicates import as_bits
 from pipeline.store.checksums import DamagedFile
-from pipeline.store.database import connect, on_two_threads
+from pipeline.store.details import lost_details
 from pipeline.store.folder import Folder
 from pipeline.store.inputs import damaged_inputs
+from pipeline.store.parts import is_our_name
 from pipeline.store.reading import read_table, verify_table
 
-# Within a stretch of consecutive replicates, a replicate minus its rank stays the same.
-_GROUP = 'series_id, algorithm, "repeat", algorithm_version'
-_STRETCHES = f"""
-    SELECT {_GROUP}, min(replicate), max(replicate) + 1
-    FROM (
-        SELECT {_GROUP}, replicate,
-               replicate - dense_rank() OVER (PARTITION BY {_GROUP} ORDER BY replicate) AS stretch
-        FROM part
-    )
-    GROUP BY {_GROUP}, stretch
-"""
+_GROUP = ["series_id", "algorithm", "repeat", "algorithm_version"]
 
 
 @dataclass
 class Inventory:
-    done: dict[tuple[str, str, int], list[range]] = field(default_factory=dict)
-    """By series id, algorithm and repeat."""
+    done: dict[Key, int] = field(default_factory=lambda: defaultdict(int))
+    """The set of replicates of each series, algorithm and repeat."""
     stale: Counter[tuple[str, str]] = field(default_factory=Counter)
     """The number of rows of each algorithm and version that is not wanted. They are not done."""
-    stale_files: set[Path] = field(default_factory=set)
+    incomplete: Counter[Path] = field(default_factory=Counter)
+    """The number of each file's rows that have lost their tree or trace. They are not done."""
     damaged: list[DamagedFile] = field(default_factory=list)
 
     @property
     def rows(self) -> int:
-        return sum(len(each) for ranges in self.done.values() for each in ranges)
+        return sum(replicates.bit_count() for replicates in self.done.values())
 
     @contextmanager
     def noting_damage(self) -> Iterator[None]:
@@ -48,7 +46,9 @@ class Inventory:
             self.damaged.append(damage)
 
 
-def take_inventory(folder: Folder, is_current: Callable[[str, str], bool]) -> Inventory:
+def take_inventory(
+    folder: Folder, is_current: Callable[[str, str], bool] = lambda *_: True
+) -> Inventory:
     """`is_current` takes an algorithm's name and a stored version of it."""
     inventory, is_current, tables = Inventory(), cache(is_current), folder.tables()
     if folder.exists:
@@ -59,35 +59,48 @@ def take_inventory(folder: Folder, is_current: Callable[[str, str], bool]) -> In
         for path in paths:
             with inventory.noting_damage():
                 verify_table(path, table)
-    # Rows that have lost their trees or traces are computed again.
+    # A result file goes with its damaged details, and its rows are computed again.
     lost = {each.path.name for each in inventory.damaged if each.path.parent in folder.details}
     inventory.damaged += damaged_inputs(folder)
-
-    stretches: dict[tuple[str, str, int], list[tuple[int, int, Path]]] = defaultdict(list)
-    with connect() as db, on_two_threads(db):
-        for path in (path for path in results if path.name not in lost):
-            with inventory.noting_damage():
-                db.register("part", read_table(path, "results"))
-                for series, algorithm, repeat, version, start, stop in db.sql(
-                    _STRETCHES
-                ).fetchall():
-                    if is_current(algorithm, version):
-                        stretches[series, algorithm, repeat].append((start, stop, path))
-                    else:
-                        inventory.stale[algorithm, version] += stop - start
-                        inventory.stale_files.add(path)
-    inventory.done = {key: _united(each) for key, each in stretches.items()}
+    for path in (path for path in results if path.name not in lost):
+        with inventory.noting_damage():
+            rows = read_table(path, "results")
+            if (is_lost := lost_details(folder, path, rows)).true_count:
+                inventory.incomplete[path] = is_lost.true_count
+                rows = rows.filter(pc.invert(is_lost))
+            for key, version, replicates in _groups(rows):
+                if not is_current(key[1], version):
+                    inventory.stale[key[1], version] += replicates.bit_count()
+                elif inventory.done[key] & replicates:
+                    raise _copy_error(results, path, key, replicates)
+                else:
+                    inventory.done[key] |= replicates
     return inventory
 
 
-def _united(stretches: list[tuple[int, int, Path]]) -> list[range]:
-    united: list[range] = []
-    previous = None
-    for start, stop, path in sorted(stretches):
-        if united and start < united[-1].stop:
-            raise InputError(f"{previous} and {path} hold the same rows. Move the copy elsewhere.")
-        if united and start == united[-1].stop:
-            start = united.pop().start
-        united.append(range(start, stop))
-        previous = path
-    return united
+def refuse_copies(folder: Folder) -> None:
+    """Raise if rows are stored twice. It reads them only if a file looks like a copy."""
+    files = folder.tables()["results"]
+    sizes = {path.stat().st_size for path in files}
+    if len(sizes) < len(files) or not all(map(is_our_name, files)):
+        take_inventory(folder)
+
+
+def _groups(rows: pa.Table) -> Iterator[tuple[Key, str, int]]:
+    summaries = [("replicate", name) for name in ("min", "max", "count_distinct", "list")]
+    groups = rows.group_by(_GROUP, use_threads=False).aggregate(summaries)
+    *columns, lists = groups.columns
+    values: list[list[Any]] = [column.to_pylist() for column in columns]
+    for number, (*key, version, first, last, count) in enumerate(zip(*values, strict=True)):
+        is_stretch = last - first + 1 == count
+        replicates = ((1 << count) - 1) << first if is_stretch else as_bits(lists[number].values)
+        yield (key[0], key[1], key[2]), version, replicates
+
+
+def _copy_error(files: list[Path], copy: Path, key: Key, replicates: int) -> InputError:
+    def holds_some(path: Path) -> bool:
+        groups = _groups(read_table(path, "results"))
+        return any(own == key and bits & replicates for own, _, bits in groups)
+
+    first = next(filter(holds_some, files))
+    return InputError(f"{first} and {copy} hold the same rows. Move the copy elsewhere.")

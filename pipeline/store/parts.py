@@ -1,5 +1,6 @@
 """A table kept as a folder of Parquet files, of which only the last ever changes."""
 
+import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -16,6 +17,11 @@ _PART_BYTES = 2**25  # of traces and trees
 def parts_of(folder: Path) -> list[Path]:
     """The files that `PartWriter` wrote come last, and in the order in which it wrote them."""
     return sorted(folder.glob("[!._]*.parquet"), key=lambda path: (_number(path), path))
+
+
+def is_our_name(path: Path) -> bool:
+    """That of a part, or of a file that a worker made of one task's rows."""
+    return bool(_number(path) or re.fullmatch(r"task-[-.\da-f]+", path.stem))
 
 
 class PartWriter:

@@ -37,7 +37,11 @@ def allow_query(db: DuckDBPyConnection, sql: str) -> None:
 
 def allow_condition(db: DuckDBPyConnection, where: str) -> None:
     """The same for a condition, which may hold subqueries."""
-    if not _only_reads(db, f"SELECT {where}"):
+    try:
+        only_reads = _only_reads(db, f"SELECT {where}")
+    except ParserException as error:
+        raise InputError(f"Cannot use the condition {where!r}: {error}") from None
+    if not only_reads:
         raise InputError(f"Cannot use the condition {where!r}: it may only read.")
 
 

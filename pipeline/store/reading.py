@@ -1,5 +1,6 @@
 """Reading one stored file, of any format, and trusting none of its bytes."""
 
+from contextlib import suppress
 from pathlib import Path
 
 import pyarrow as pa
@@ -59,6 +60,12 @@ def read_table(path: Path, table: str) -> pa.Table:
             older = pa.repeat(pa.scalar(column.before, field.type), len(rows))
             rows = rows.append_column(field, older)
     return rows.select(schema.names)
+
+
+def has_rows(path: Path) -> bool:
+    with suppress(OSError, pa.ArrowException), path.open("rb") as file:
+        return bool(pq.read_metadata(file).num_rows)
+    return False
 
 
 def verify_table(path: Path, table: str) -> None:

@@ -10,10 +10,12 @@ from time import monotonic
 
 import pyarrow as pa
 
-from mebp.tables.schema import RUNS
+from mebp.algorithms.names import describe
+from mebp.tables.schema import MACHINES, RUNS
 from pipeline.plan.plan import Plan
-from pipeline.plan.work import Finished, Outcome
+from pipeline.plan.work import Finished, Machine, Outcome
 from pipeline.signals import deferred_signals
+from pipeline.store.algorithms import store_algorithms
 from pipeline.store.atomic import write_bytes, write_table
 from pipeline.store.folder import Folder
 from pipeline.store.parts import PartWriter
@@ -32,7 +34,11 @@ class Recorder:
         )
         self.rows = self.failures = 0
         """Those that are stored."""
-        self._folder, self._algorithms = folder, plan.algorithms
+        self._folder, self._setup = folder, plan.setup
+        self._searches: dict[int, bool] = {}
+        self._machines = {
+            Machine(**row) for row in read_table(folder.machines, "machines").to_pylist()
+        }
         self._results = PartWriter(folder.results, "results", folder.details)
         self._failures = PartWriter(folder.failures, "failure_log")
         self._unsaved: list[Finished] = []
@@ -49,11 +55,13 @@ class Recorder:
             "client": socket.gethostname(),
             "versions": json.dumps(fingerprint | libraries),
             "experiment": plan.text,
+            "shard": plan.shard and "{}/{}".format(*plan.shard),
         }
         self._write_run("running", {})
 
     def add(self, finished: list[Finished], hosts: Mapping[str, str]) -> None:
         for _, outcome in finished:
+            self._save_origin(outcome)
             if outcome.encoded[1]:
                 self._save_encoded(outcome)
         self._unsaved += finished
@@ -69,6 +77,17 @@ class Recorder:
             self._run["finished"] = _now()
             self._write_run("failures" if outcome == "done" and self.failures else outcome, hosts)
 
+    def _save_origin(self, outcome: Outcome) -> None:
+        """Before the rows that refer to it. Only a worker knows for sure what a function takes."""
+        if outcome.machine and outcome.machine not in self._machines:
+            self._machines.add(outcome.machine)
+            rows = [machine._asdict() for machine in sorted(self._machines)]
+            write_table(self._folder.machines, pa.Table.from_pylist(rows, MACHINES))
+        if new := outcome.searches.items() - self._searches.items():
+            self._searches |= outcome.searches
+            chains = self._setup.algorithms
+            store_algorithms(self._folder, [describe(chains[n].name, truth) for n, truth in new])
+
     def _save_encoded(self, outcome: Outcome) -> None:
         (data, rows), outcome.encoded = outcome.encoded, (b"", 0)
         with deferred_signals():
@@ -80,11 +99,11 @@ class Recorder:
             # If a write fails, these are dropped and not tried again: no row may be stored twice.
             finished, self._unsaved, self._unsaved_rows = self._unsaved, [], 0
             self._saved = monotonic()
-            if finished and len(rows := result_rows(finished, self._algorithms)):
-                details = detail_rows(finished, self._algorithms)
+            if finished and len(rows := result_rows(finished, self._setup.algorithms, self.run_id)):
+                details = detail_rows(finished, self._setup.algorithms)
                 self._results.append(rows, {self._folder.path / k: v for k, v in details.items()})
                 self.rows += len(rows)
-            if len(failures := failure_rows(finished, self._algorithms, self.run_id)):
+            if len(failures := failure_rows(finished, self._setup, self.run_id)):
                 self._failures.append(failures)
                 self.failures += len(failures)
 

@@ -1,19 +1,19 @@
 """Getting a folder ready to be written to. A kill may come at any point, and nothing is deleted."""
 
 import shutil
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from pathlib import Path
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from mebp.algorithms.names import Algorithm
-from mebp.tables.columns import KEY
 from pipeline.store.algorithms import store_algorithms
 from pipeline.store.atomic import write_table
-from pipeline.store.folder import Folder, Manifest
+from pipeline.store.details import keys_of, lost_details
+from pipeline.store.folder import DETAILS, Folder, Manifest
 from pipeline.store.inventory import Inventory
 from pipeline.store.migration import migrate
-from pipeline.store.parts import parts_of
 from pipeline.store.reading import read_table
 
 
@@ -24,40 +24,41 @@ def make_ready(
 
     What is known of the `algorithms` that are about to run also holds for their older rows.
     """
-    for path in (damage.path for damage in inventory.damaged):
+    for path in filter(Path.exists, (damage.path for damage in inventory.damaged)):
         if path.parent in folder.details and (rows := folder.results / path.name).exists():
             rows.rename(folder.unused_path("damaged", rows))
-        set_aside = shutil.copy if path == folder.manifest else shutil.move
-        set_aside(path, folder.unused_path("damaged", path))
+        move = shutil.copy if path == folder.manifest else shutil.move
+        move(path, folder.unused_path("damaged", path))
     folder.write_manifest(manifest)  # from here on, older releases keep out
-    store_algorithms(folder, algorithms)
+    store_algorithms(folder, algorithms, are_guesses=True)
     migrate(folder)
-    _set_aside_stale(folder, inventory)
-    _set_aside_orphans(folder)
+    if inventory.incomplete:
+        set_aside(folder, "results", lambda path, rows: lost_details(folder, path, rows))
+    if stale := pa.array(map(" ".join, inventory.stale), pa.string()):
+        columns = ("algorithm", "algorithm_version")
+        set_aside(folder, "results", lambda _, rows: pc.is_in(keys_of(rows, columns), stale))
+    set_aside_orphans(folder)
 
 
-def _set_aside_stale(folder: Folder, inventory: Inventory) -> None:
-    stale = pa.array(map(" ".join, inventory.stale), pa.string())
-    for path in sorted(inventory.stale_files):
-        part = read_table(path, "results")
-        keys = pc.binary_join_element_wise(part["algorithm"], part["algorithm_version"], " ")
-        is_stale = pc.is_in(keys, stale)
-        write_table(folder.unused_path("stale", path), part.filter(is_stale))
-        write_table(path, part.filter(pc.invert(is_stale)))
+def set_aside(folder: Folder, table: str, choose: Callable[[Path, pa.Table], pa.Array]) -> None:
+    """Move the rows to `stale/` that `choose` marks in each of the table's files.
+
+    They are copied first, so a kill leaves them in both places and never in neither.
+    """
+    place = "stale" if table == "results" else f"stale/_{table}"
+    for path in folder.tables()[table]:
+        rows = read_table(path, table)
+        if len(chosen := rows.filter(is_chosen := choose(path, rows))):
+            write_table(folder.unused_path(place, path), chosen)
+            write_table(path, rows.filter(pc.invert(is_chosen)))
 
 
-def _set_aside_orphans(folder: Folder) -> None:
+def set_aside_orphans(folder: Folder) -> None:
     """The details of rows that are not stored, which would be there twice once those are."""
-    for place in folder.details:
-        for path in parts_of(place):
-            details = read_table(path, place.name)
-            rows = read_table(folder.results / path.name, "results")
-            is_kept = pc.is_in(_keys(details), _keys(rows))
-            if len(orphans := details.filter(pc.invert(is_kept))):
-                write_table(folder.unused_path(f"stale/_{place.name}", path), orphans)
-                write_table(path, details.filter(is_kept))
 
+    def are_orphans(path: Path, details: pa.Table) -> pa.Array:
+        rows = read_table(folder.results / path.name, "results")
+        return pc.invert(pc.is_in(keys_of(details), keys_of(rows)))
 
-def _keys(table: pa.Table) -> pa.Array:
-    columns = (table[name].cast(pa.string()) for name in KEY)
-    return pc.binary_join_element_wise(*columns, " ").combine_chunks()
+    for table in DETAILS:
+        set_aside(folder, table, are_orphans)

@@ -16,6 +16,7 @@ from mebp.errors import InputError
 from pipeline.plan.work import Outcome, Setup, Task
 from pipeline.worker.dask_internals import get_metadata, is_cancelled, is_closing
 from pipeline.worker.fingerprint import LOADED, differences
+from pipeline.worker.machine import this_machine
 from pipeline.worker.sandbox.sandbox import Sandbox
 
 #: Fewer rows than this are not worth a file of their own.
@@ -61,10 +62,11 @@ def work(identity: RunIdentity, task: Task, may_encode: bool) -> tuple[str, str,
         outcome = run.work(task, lambda: is_cancelled(worker, key))
     except OSError as error:
         raise MachineFault(worker.address, str(error)) from None
+    outcome.machine = this_machine()
     if may_encode and outcome.rows >= _FILE_ROWS and not outcome.details:
         from pipeline.store.rows import encode  # only large clusters pay for importing Arrow
 
-        encode((task.batches, outcome), run.setup.algorithms)
+        encode((task.batches, outcome), run.setup.algorithms, identity.run_id)
     return worker.address, socket.gethostname(), pickle.dumps(outcome)
 
 

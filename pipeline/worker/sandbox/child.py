@@ -6,6 +6,7 @@ import signal
 import sys
 from collections.abc import Callable
 from contextlib import suppress
+from math import inf, nan
 from multiprocessing import Pipe
 from pathlib import Path
 from time import monotonic
@@ -16,9 +17,11 @@ from mebp.algorithms.warm_up import warm_up
 from mebp.errors import InputError
 from pipeline.plan.work import Setup
 from pipeline.worker.sandbox.runner import Runner
-from pipeline.worker.steps.shared_state import IDLE, SharedState
+from pipeline.worker.steps.processes import family_cpu_seconds
+from pipeline.worker.steps.shared_state import IDLE, Mark, SharedState
 
 LOADING_SECONDS = 120.0
+_SHORTEST_SECONDS = 0.1  # the system counts another process's time in hundredths
 
 
 class Child:
@@ -41,6 +44,19 @@ class Child:
                 os._exit(1)
         theirs.close()
         self.status: int | None = None
+        self._noted: tuple[tuple[int, ...], float, float] = (), 0.0, 0.0
+
+    def note_processor(self, mark: Mark) -> None:
+        """Once in a trial that takes a while, as a child that is killed cannot tell its time."""
+        if mark.deadline < inf and mark[:2] != self._noted[0]:
+            self._noted = mark[:2], monotonic(), family_cpu_seconds(self.pid)
+
+    def processor_share(self) -> float:
+        """How much of a processor the trial has had since. NaN if that cannot be told."""
+        trial, when, cpu = self._noted
+        if trial != self.shared.mark()[:2] or (seconds := monotonic() - when) < _SHORTEST_SECONDS:
+            return nan
+        return max(family_cpu_seconds(self.pid) - cpu, 0) / seconds
 
     def poll(self) -> int | None:
         """As in `subprocess`. What the child has forked may keep its pipe open after it."""

@@ -15,7 +15,8 @@ from mebp.files.network import Network
 from mebp.tables.columns import MEASURES
 from pipeline.plan.work import ROW, Batch, Details, Failure, Outcome, Setup, Trial
 from pipeline.worker.steps.function import describe
-from pipeline.worker.steps.processes import Meter
+from pipeline.worker.steps.leftovers import RandomState
+from pipeline.worker.steps.processes import Meter, cpu_seconds
 from pipeline.worker.steps.results import TrialFailed, out_of_memory, timed_out
 from pipeline.worker.steps.shared_state import IDLE, SharedState
 from pipeline.worker.steps.trees import Result, Stage, Tools, Trees
@@ -47,8 +48,7 @@ class Runner:
         self.is_spent = False
         """A trial has left something behind, so the next needs another process."""
         self._setup, self._shared, self._meter = setup, shared, Meter()
-        self._tools = Tools(setup, self.users, shared, self._meter)
-        self._limits = [setup.limit(algorithm) for algorithm in setup.algorithms]
+        self._tools = Tools(self.users, shared, self._meter)
         self._rows: list[tuple[Any, ...]] = []
         self._settled_bytes, self._has_worked = 0, False
 
@@ -56,6 +56,9 @@ class Runner:
         """The outcome, piece by piece."""
         outcome, began = Outcome(), monotonic()
         last_ended = max((trial.replicate for trial in assignment.ended), default=-1)
+        chains = {n: self._setup.algorithms[n] for n in assignment.batch.algorithms}
+        outcome.searches = {n: self.users.is_search(each.steps[0]) for n, each in chains.items()}
+        self._limits = {n: assignment.batch.limit(each) for n, each in chains.items()}
         for replicate in assignment.batch.replicates:
             rows = len(self._rows)
             self._run_instance(assignment, replicate, outcome)
@@ -78,42 +81,50 @@ class Runner:
     def _with_rows(self, outcome: Outcome) -> Outcome:
         self._shared.begin(IDLE, 0)
         outcome.values, self._rows = np.array(self._rows, ROW), []
+        outcome.notes |= self._shared.notes
         return outcome
 
     def _run_instance(self, assignment: Assignment, replicate: int, outcome: Outcome) -> None:
-        (series, _, numbers, repeat), shared, trees = assignment.batch, self._shared, None
-        for number in numbers:
+        batch, shared, trees = assignment.batch, self._shared, None
+        for number in batch.algorithms:
             algorithm, limit = self._setup.algorithms[number], self._limits[number]
             ended = (
                 assignment.ended.get(Trial(assignment.number, replicate, number))
                 if assignment.ended
                 else None
             )
+            began = None
             try:
                 if isinstance(ended, Failure):
                     raise TrialFailed(*ended)
                 if trees is None:
                     shared.begin(replicate, number)
-                    digest = series.network_id
+                    digest = batch.series.network_id
                     network = _network(assignment.networks / digest) if digest else None
-                    instance = series.instance(replicate, network)
+                    instance = batch.series.instance(replicate, network)
                     if algorithm.name == "bip":  # as another's reference, it has no deadline
                         shared.begin(replicate, number, monotonic() + limit)
-                    trees = Trees(instance, f"{series.id}-{replicate}", repeat, self._tools)
+                    trees = Trees(instance, batch, replicate, self._tools)
                 shared.begin(replicate, number, monotonic() + limit)
+                if limit < inf and not ended:
+                    began = monotonic(), cpu_seconds()
                 result = trees.of(algorithm, ended)
                 if result.seconds > limit and not algorithm.is_exact:
                     raise timed_out(limit)
                 if (memory := self._setup.memory) and (result.peak_bytes or 0) > memory:
                     raise out_of_memory(memory)
             except BaseException as error:  # a user's code may even call sys.exit
-                outcome.failures[Trial(assignment.number, replicate, number)] = self._failure(error)
+                failure = self._failure(error)
+                if began:
+                    seconds, cpu = monotonic() - began[0], cpu_seconds() - began[1]
+                    failure = failure._replace(seconds=seconds, cpu_seconds=cpu)
+                outcome.failures[Trial(assignment.number, replicate, number)] = failure
                 continue
             self._rows.append((assignment.number, replicate, number, *_measures(result)))
             if result.trace or result.metrics or not result.is_repeatable:
                 outcome.details[Trial(assignment.number, replicate, number)] = _details(result)
             if assignment.keep_trees:
-                outcome.trees[number] = result.tree, result.seconds
+                outcome.trees[number] = result.tree, result.total_seconds
 
     def _failure(self, error: BaseException) -> Failure:
         if isinstance(error, TrialFailed):
@@ -125,20 +136,32 @@ class Runner:
         return Failure("memory" if isinstance(error, MemoryError) else "error", line, traceback)
 
     def _look_for_leftovers(self, outcome: Outcome) -> None:
-        variable, resident = self.users.changed_variable(), self._meter.now()
+        changed, resident = self.users.changed_variables(), self._meter.now()
         self._settled_bytes = self._settled_bytes or resident
         outcome.notes.update(
             f"An algorithm reads {path}, which is neither sent to workers nor part of its version. "
             "List it under [include], and open it from Path(__file__).parent."
             for path in sorted(self.users.unlisted)[:3]
         )
+        generators = {name for name, state in changed.items() if isinstance(state, RandomState)}
+        effect = (
+            "its numbers depend on which trials ran before"
+            if self._setup.isolate is False
+            else "it starts anew in each trial: with a fixed seed, all trials draw the same numbers"
+        )
+        outcome.notes.update(
+            f"An algorithm draws from its global generator {name!r}, and {effect}. Give the "
+            "function a parameter `rng`, and it gets a generator that is seeded for each trial."
+            for name in generators
+        )
         if self._setup.isolate is not None:
             self.is_spent |= self._setup.isolate
-        elif variable:
+        elif changed:
             self.is_spent = True
-            outcome.notes.add(
-                f"An algorithm changes its global {variable!r}, so each of its trials gets a fresh "
+            outcome.notes.update(
+                f"An algorithm changes its global {name!r}, so each of its trials gets a fresh "
                 "process. If that is a harmless cache, `isolate = false` saves the time."
+                for name in sorted(changed.keys() - generators)[:1]
             )
         else:
             self.is_spent |= resident > self._settled_bytes + _LEAKED_BYTES

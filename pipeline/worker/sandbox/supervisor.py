@@ -20,7 +20,8 @@ from mebp.algorithms.catalogue import BUILT_INS
 from mebp.algorithms.warm_up import warm_up
 from mebp.errors import InputError
 from pipeline.code.code import Code
-from pipeline.plan.work import Failure, Outcome, Setup, Task, Trial
+from pipeline.plan.steps import ProgramStep
+from pipeline.plan.work import Batch, Failure, Outcome, Setup, Task, Trial
 from pipeline.worker.sandbox.child import LOADING_SECONDS, Child
 from pipeline.worker.sandbox.output import Relay
 from pipeline.worker.sandbox.runner import Assignment
@@ -51,13 +52,15 @@ class _ChildLost(Exception):
     """`why` is a cause of failure, or "budget"."""
 
     def __init__(self, child: Child, why: str = "crash", mark: Mark | None = None) -> None:
-        self.peak, self.why = peak_bytes_of(child.pid), why
+        self.peak, self.why, self.share = peak_bytes_of(child.pid), why, child.processor_share()
         self.status, self.mark = child.kill(), mark or child.shared.mark()
 
     def failure(self, limit: float, memory: int | None = None) -> Failure:
-        if self.why != "crash":
-            error = timed_out(limit) if self.why == "timeout" else out_of_memory(memory or 0)
-            return Failure(*error.args)
+        if self.why == "timeout":
+            cause, message = timed_out(limit).args
+            return Failure(cause, message, seconds=limit, cpu_seconds=self.share * limit)
+        if self.why == "memory":
+            return Failure(*out_of_memory(memory or 0).args)
         if self.status >= 0:
             return Failure("crash", f"Its process exited with status {self.status}.")
         hint = ", as when memory runs out" if -self.status == signal.SIGKILL else ""
@@ -129,7 +132,7 @@ class Supervisor:
                 elif trial.replicate == IDLE:
                     raise
                 else:
-                    assignment.ended[trial] = self._end_of(lost, child, stage)
+                    assignment.ended[trial] = self._end_of(lost, child, stage, assignment.batch)
                 if assignment.batch.replicates:
                     continue
                 return
@@ -141,13 +144,15 @@ class Supervisor:
             ):
                 return
 
-    def _end_of(self, lost: _ChildLost, child: Child, stage: Stage) -> Failure | Stage:
+    def _end_of(
+        self, lost: _ChildLost, child: Child, stage: Stage, batch: Batch
+    ) -> Failure | Stage:
         if lost.why != "budget":
-            limit = self._setup.limit(self._setup.algorithms[lost.mark.algorithm])
+            limit = batch.limit(self._setup.algorithms[lost.mark.algorithm])
             return lost.failure(limit, self._setup.memory)
-        if found := stage.found:
-            seconds = found.seconds + _overrun(found.seconds)
-            found = found._replace(seconds=seconds, peak_bytes=lost.peak)
+        seconds = lost.mark.budget + _overrun(lost.mark.budget)
+        cpu = lost.share * seconds
+        found = stage.found._replace(seconds=seconds, cpu_seconds=cpu, peak_bytes=lost.peak)
         return stage._replace(found=found, metrics=child.shared.recorded())
 
     def _child_for(self, codes: frozenset[Code]) -> Child:
@@ -173,7 +178,7 @@ class Supervisor:
         """The child's next message. The owner says nothing meanwhile, unless to end it all."""
         while True:
             mark = child.shared.mark()
-            end = mark.end_of_budget + _overrun(self._setup.algorithms[mark.algorithm].budget)
+            end = mark.end_of_budget + _overrun(mark.budget)
             seconds = min(_TICK_SECONDS, max(end - monotonic(), 0))
             ready = wait([self._owner, child.pipe, self._output.source], seconds)
             self._output.drain()
@@ -185,6 +190,8 @@ class Supervisor:
             if child.pipe in ready or child.poll() is not None:
                 is_over = monotonic() >= child.shared.mark().end_of_budget
                 raise _ChildLost(child, "budget" if is_over else "crash")
+            if not ready:
+                child.note_processor(mark)
             why = self._why_to_stop(child, mark, end)
             if why and child.shared.mark() == mark and not child.pipe.poll():
                 raise _ChildLost(child, why, mark)
@@ -196,7 +203,8 @@ class Supervisor:
         if now > mark.deadline + _GRACE:
             return "timeout"
         # A program is held to the limit apart from the child that runs it.
-        is_ours = not any(step.program for step in self._setup.algorithms[mark.algorithm].steps)
+        steps = self._setup.algorithms[mark.algorithm].steps
+        is_ours = not any(isinstance(step, ProgramStep) for step in steps)
         if memory and mark.replicate != IDLE and is_ours and now > self._looked:
             self._looked = now + _TICK_SECONDS
             return "memory" if family_bytes(child.pid) > memory else None

@@ -6,7 +6,6 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
-from time import monotonic
 from typing import Any
 
 import numpy as np
@@ -14,6 +13,7 @@ import numpy as np
 from mebp import Instance, Solution
 from mebp.errors import InputError
 from pipeline.plan.steps import Step
+from pipeline.plan.work import Setup
 from pipeline.worker.steps.anytime import GeneratorRun
 from pipeline.worker.steps.importer import Importer
 from pipeline.worker.steps.results import StepResult, TrialFailed, checked_tree
@@ -27,61 +27,79 @@ _OURS = (
 )
 
 
-class Plugin:
+class LoadedFunction:
     """A search if it takes ``(instance, start)``, and a construction if ``(instance)``."""
 
-    def __init__(self, step: Step, importer: Importer, needs_budget: bool) -> None:
-        self._importer, self._keywords = importer, dict(step.parameters)
+    def __init__(self, step: Step, importer: Importer, setup: Setup, shared: SharedState) -> None:
+        self._step, self._importer, self._shared = step, importer, shared
         seed_globals(bytes(12))  # for what is drawn as the file is imported
         try:
             with importer.active():
-                self._function = getattr(import_module(importer.entry), step.function)
-            signature = inspect.signature(self._function)
+                self._function = getattr(import_module(importer.entry), step.call.function)
+            self._signature = inspect.signature(self._function)
         except BaseException as error:
             problem = describe(error, [importer])[0]
             raise InputError(f"{step.name} does not load: {problem}") from None
-        budget = self._keywords.get("budget")
-        self._budget = budget if type(budget) in (int, float) else None
         self._lacks_budget = ""
-        if needs_budget and budget is None:
+        if setup.has_budget and step.call.budget(1) is None:
             self._lacks_budget = (
                 f"{step.name} gives a generator, which its source does not show. Let it yield, or "
                 f"give it the budget by name, as in {step.name}(budget=2)."
             )
-        if inspect.isgeneratorfunction(inspect.unwrap(self._function)):
-            if self._lacks_budget:
-                raise InputError(self._lacks_budget)
-            if "budget" not in signature.parameters:
-                self._keywords.pop("budget", None)
-        self._takes_rng = "rng" in signature.parameters and "rng" not in self._keywords
-        keywords = self._keywords | ({"rng": None} if self._takes_rng else {})
-        as_construction, as_search = (_misfit(signature, count, keywords) for count in (1, 2))
+        self._is_generator = inspect.isgeneratorfunction(inspect.unwrap(self._function))
+        if self._is_generator and self._lacks_budget:
+            raise InputError(self._lacks_budget)
+        keywords = self._keywords(1, bytes(12))
+        as_construction, as_search = (_misfit(self._signature, n, keywords) for n in (1, 2))
         if as_construction and as_search:
             raise InputError(
-                f"{step} cannot be called: {as_search}. A search takes (instance, start), "
+                f"{step.call} cannot be called: {as_search}. A search takes (instance, start), "
                 "a construction takes (instance), and all else is given by name."
             )
-        self.is_search = bool(as_construction) or (
-            not as_search and "start" in signature.parameters
-        )
+        names = self._signature.parameters
+        self.is_search = bool(as_construction) or (not as_search and "start" in names)
 
     def __call__(
-        self, instance: Instance, start: Solution, key: bytes, shared: SharedState
+        self, instance: Instance, start: StepResult, key: bytes, limit: float
     ) -> StepResult:
         # Copies, as a read-only array stops a slip but not compiled code.
-        copy = replace(instance)
-        starts = [Solution.from_parents(copy, start.parent)] if self.is_search else []
-        rng = {"rng": np.random.default_rng(int.from_bytes(key))} if self._takes_rng else {}
+        copy, starts = replace(instance), []
+        if self.is_search:
+            assert start.tree
+            starts.append(Solution.from_parents(copy, start.tree.parent))
+            if start.has_index and copy.is_geometric:
+                _ = copy.spatial_index  # which a built-in search gets free too
+        call, keywords = self._step.call, self._keywords(instance.nodes, key)
         seed_globals(key)
         with self._importer.active():
-            began = monotonic()
-            returned = self._function(copy, *starts, **self._keywords, **rng)
-            seconds = monotonic() - began
-            if isinstance(returned, Iterator):
-                if self._lacks_budget:
-                    raise TrialFailed("error", self._lacks_budget)
-                return GeneratorRun(instance, shared, self._budget, began).follow(returned)
-        return StepResult(checked_tree(instance, returned), seconds)
+            run = GeneratorRun(
+                call.name, instance, self._shared, call.budget(instance.nodes), limit
+            )
+            returned = self._function(copy, *starts, **keywords)
+            if not isinstance(returned, Iterator):
+                elapsed = run.elapsed()
+                result = StepResult(checked_tree(instance, returned), *elapsed)
+            elif self._lacks_budget:
+                raise TrialFailed("error", self._lacks_budget)
+            else:
+                result = run.follow(returned)
+        return result._replace(
+            is_repeatable=result.is_repeatable and call.place != call.name,
+            has_index="spatial_index" in vars(copy),
+        )
+
+    def _keywords(self, nodes: int, key: bytes) -> dict[str, Any]:
+        """A generator is told its budget only if it asks."""
+        keywords: dict[str, Any] = dict(self._step.call.parameters)
+        names = self._signature.parameters
+        if self._is_generator:
+            if budget := self._step.call.budget(nodes):
+                keywords["budget"] = budget
+            for name in {"budget", "budget_per_node"} - names.keys():
+                keywords.pop(name, None)
+        if "rng" in names:
+            keywords.setdefault("rng", np.random.default_rng(int.from_bytes(key)))
+        return keywords
 
 
 def _misfit(signature: inspect.Signature, positional: int, keywords: dict[str, Any]) -> str:

@@ -90,9 +90,9 @@ class Importer(MetaPathFinder):
         """From now on a change counts. For a module imported later, it counts from the import."""
         self._state |= state_of(self.loaded, self._sources)
 
-    def changed_variables(self) -> list[str]:
+    def changed_variables(self) -> dict[str, object]:
         before, now = self._state, state_of(self.loaded, self._sources)
-        return [key[1] for key in {*before, *now} if before.get(key) != now.get(key)]
+        return {k[1]: now.get(k) for k in {*before, *now} if before.get(k) != now.get(k)}
 
     def original_of(self, frame: traceback.FrameSummary) -> str | None:
         """The user's own path for the file of a frame, if it is one of these."""

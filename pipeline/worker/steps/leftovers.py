@@ -16,6 +16,10 @@ _DEPTH = 3
 _NOTEBOOK = "__main__"  # whose functions arrive with globals of their own, in no module
 
 
+class RandomState(str):
+    """The summary of a generator of random numbers."""
+
+
 def state_of(
     modules: Mapping[str, ModuleType], own: Container[str]
 ) -> dict[tuple[str, str], object]:
@@ -41,11 +45,11 @@ def _summary(value: object, own: Container[str], depth: int) -> object:
     if isinstance(value, np.ndarray):
         return id(value), value.flat[: 128 * _GLANCE].tobytes()
     if isinstance(value, np.random.Generator):
-        return str(value.bit_generator.state)
+        return RandomState(value.bit_generator.state)
     if isinstance(value, np.random.RandomState):
-        return str(value.get_state())
+        return RandomState(value.get_state())
     if isinstance(value, random.Random) and not isinstance(value, random.SystemRandom):
-        return hash(value.getstate())
+        return RandomState(hash(value.getstate()))
     home = (value if isinstance(value, type) else type(value)).__module__
     if isinstance(value, io.IOBase):
         with suppress(OSError, ValueError):

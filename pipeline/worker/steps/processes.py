@@ -1,4 +1,4 @@
-"""The memory of processes, and ending all that an algorithm has started."""
+"""The memory and processor time of processes, and ending all that an algorithm has started."""
 
 import ctypes
 import os
@@ -7,7 +7,7 @@ import sys
 from collections.abc import Container
 from contextlib import suppress
 from math import inf
-from time import perf_counter
+from time import perf_counter, process_time
 
 import psutil
 
@@ -50,6 +50,25 @@ def family_bytes(pid: int) -> int:
             with suppress(psutil.Error):
                 total += process.memory_full_info().uss
     return total
+
+
+def cpu_seconds() -> float:
+    """The processor time so far of this process, and of all that it has started."""
+    ended = resource.getrusage(resource.RUSAGE_CHILDREN)
+    seconds = ended.ru_utime + ended.ru_stime
+    with suppress(ChildProcessError, AttributeError):  # looking for none would take far longer
+        os.waitid(os.P_ALL, 0, os.WEXITED | os.WNOHANG | os.WNOWAIT)
+        seconds += sum(family_cpu_seconds(child.pid) for child in psutil.Process().children())
+    return seconds + process_time()
+
+
+def family_cpu_seconds(pid: int) -> float:
+    """Of another process and its descendants, to a hundredth of a second."""
+    seconds = 0.0
+    with suppress(psutil.Error):
+        for process in _family(psutil.Process(pid)):
+            seconds += sum(process.cpu_times()[:4])
+    return seconds
 
 
 def peak_bytes_of(pid: int) -> int | None:

@@ -4,13 +4,14 @@ import io
 import os
 import re
 import select
+import shutil
 import signal
 import subprocess
 from collections.abc import Iterator
 from contextlib import suppress
 from math import inf
 from pathlib import Path
-from time import monotonic
+from time import monotonic, process_time
 from typing import cast
 
 import numpy as np
@@ -18,8 +19,11 @@ import numpy as np
 from mebp import Instance, Solution
 from mebp.algorithms.incumbent import Incumbent
 from mebp.errors import InputError, InvalidTreeError
+from pipeline.plan.steps import ProgramStep
+from pipeline.plan.work import Setup
 from pipeline.worker.steps.processes import (
     adopt_orphans,
+    cpu_seconds,
     end_descendants,
     family_bytes,
     peak_bytes_of,
@@ -32,6 +36,7 @@ from pipeline.worker.steps.results import (
     out_of_memory,
     timed_out,
 )
+from pipeline.worker.steps.seeding import seed_of
 from pipeline.worker.steps.shared_state import SharedState
 
 _LINE = re.compile(rb"\n[ \t]*(tree|metric)(?:[ \t]([^\n]*))?\r?(?=\n)")
@@ -45,21 +50,46 @@ def instance_text(instance: Instance, start: Solution | None) -> bytes:
     text.write(b"nodes %d\nsource %d\n" % (instance.nodes, instance.source))
     if instance.points is None:
         values, heading = instance.matrix, "costs"
+    elif instance.radio:
+        values, heading = np.array([*map(instance.costs_from, range(instance.nodes))]), "costs"
     else:
         values = instance.points
         heading = f"alpha {str(instance.alpha).removesuffix('.0')}\npoints {values.shape[1]}"
     np.savetxt(text, cast(np.ndarray, values), "%.17g", header=heading, comments="")
-    if start:
-        text.write(f"start {' '.join(map(str, start.parent.tolist()))}\n".encode())
+    lists = {"start": start.parent if start else None, "destinations": instance.group}
+    for word, nodes in lists.items():
+        if nodes is not None:
+            text.write(f"{word} {' '.join(map(str, nodes.tolist()))}\n".encode())
     return text.getvalue()
 
 
-class ProgramRun:
+class LoadedProgram:
+    def __init__(self, step: ProgramStep, home: Path, setup: Setup, shared: SharedState) -> None:
+        self._step, self._home, self._memory, self._shared = step, home, setup.memory, shared
+        self.is_search, word = step.is_search, step.program.command[0]
+        if not shutil.which(home / word if "/" in word else word):
+            raise InputError(f"{step.name} does not load: cannot execute {word} here.")
+
+    def __call__(
+        self, instance: Instance, start: StepResult, key: bytes, limit: float
+    ) -> StepResult:
+        step, began = self._step, monotonic()
+        words = step.program.words(step.keywords(instance.nodes) | {"seed": seed_of(key)})
+        self._shared.pause()  # it is held to the limits from here
+        text = instance_text(instance, start.tree if self.is_search else None)
+        run = _ProgramRun(step, instance, self._shared)
+        result = run.run(words, self._home, text, limit, self._memory)
+        self._shared.resume(monotonic() - began - result.seconds)
+        return result
+
+
+class _ProgramRun:
     """One run of a program. Its time counts from its start, and so includes reading the input."""
 
-    def __init__(self, instance: Instance, shared: SharedState, budget: float | None) -> None:
-        self._instance, self._best, self._shared = instance, Incumbent(), shared
-        self._budget = budget
+    def __init__(self, step: ProgramStep, instance: Instance, shared: SharedState) -> None:
+        self._instance, self._shared = instance, shared
+        self._budget, self._is_search = step.budget(instance.nodes), step.is_search
+        self._best = Incumbent(self._budget)
         self._peak: int | None = None
         self._line, self._last_tree = bytearray(b"\n"), b"?"
         self._stderr, self._ignored = b"", 0
@@ -68,6 +98,7 @@ class ProgramRun:
         self, words: list[str], home: Path, text: bytes, limit: float, memory: int | None
     ) -> StepResult:
         adopt_orphans()
+        cpu_before = cpu_seconds() - process_time()
         pipe, self._began = subprocess.PIPE, monotonic()
         try:
             process = subprocess.Popen(words, 0, stdin=pipe, stdout=pipe, stderr=pipe, cwd=home)
@@ -75,7 +106,7 @@ class ProgramRun:
             raise TrialFailed("error", f"{words[0]} does not start: {error.strerror}.") from None
         with process:
             try:
-                return self._follow(process, text, limit, memory or inf)
+                seconds = self._follow(process, text, limit, memory or inf)
             except (TrialFailed, InputError) as error:
                 is_tree = isinstance(error, InvalidTreeError)
                 cause, message = ("invalid tree" if is_tree else "error", *error.args)[-2:]
@@ -87,10 +118,13 @@ class ProgramRun:
                 with suppress(ChildProcessError):  # as a rule it has left none
                     os.waitpid(-1, os.WNOHANG)
                     end_descendants()
+        cpu = max(cpu_seconds() - process_time() - cpu_before, 0)
+        return StepResult(self._best.tree, seconds, cpu, self._peak, self._best.trace, False)
 
     def _follow(
         self, process: subprocess.Popen[bytes], text: bytes, limit: float, memory: float
-    ) -> StepResult:
+    ) -> float:
+        """Return the seconds that it ran."""
         end, looked = min(self._budget or inf, limit), 0.0
         exchange = self._exchange(process, memoryview(text), end)
         for seconds in exchange:
@@ -114,12 +148,10 @@ class ProgramRun:
             raise TrialFailed("crash", f"The program {how or f'exited with status {status}'}.")
         else:
             self._take(b"\n", is_in_time=True)
-        if not self._best.tree:
+        if not self._best.tree and not (status is None and self._is_search):
             remark = " A tree is a line such as `tree -1 0 1 0`, and must be flushed."
             raise no_tree(self._budget if status is None else None, remark)
-        return StepResult(
-            self._best.tree, seconds, self._peak, self._best.trace, is_repeatable=False
-        )
+        return seconds
 
     def _exchange(
         self, process: subprocess.Popen[bytes], unsent: memoryview, end: float
@@ -165,7 +197,7 @@ class ProgramRun:
                 raise InvalidTreeError("A tree's line is far too long for this instance.")
             self._ignore(len(self._line))
             self._line = bytearray(b"\n?")
-        seconds, used = monotonic() - self._began, 0
+        seconds, used = min(monotonic() - self._began, self._budget or inf), 0
         for match in _LINE.finditer(lines) if b"tree" in lines or b"metric" in lines else ():
             kind, rest, used = match[1], match[2] or b"", used + len(match[0])
             if kind == b"metric":

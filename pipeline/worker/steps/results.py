@@ -9,11 +9,15 @@ from mebp.tables.columns import COUNTERS
 
 
 class StepResult(NamedTuple):
-    tree: Solution
+    tree: Solution | None
+    """None if its budget ended before it gave one."""
     seconds: float
+    cpu_seconds: float
     peak_bytes: int | None = None
     trace: Trace = ()
     is_repeatable: bool = True
+    has_index: bool = False
+    """Has its time paid for the instance's spatial index, which later steps then get free?"""
 
 
 class TrialFailed(Exception):

@@ -13,7 +13,7 @@ import numpy as np
 
 from mebp.errors import InputError
 
-_MARK = struct.Struct("qqdd")
+_MARK = struct.Struct("qqddd")
 _MOST_METRICS, _LONGEST_NAME = 100, 100
 IDLE = -1
 
@@ -25,6 +25,7 @@ class Mark(NamedTuple):
     algorithm: int
     deadline: float
     end_of_budget: float
+    budget: float
 
 
 class SharedState:
@@ -33,20 +34,22 @@ class SharedState:
     def __init__(self, send: Callable[[object], object] = id) -> None:
         self.send = send
         self.metrics: dict[str, float] = {}
+        self.notes: set[str] = set()
+        """For the user. They go out with the next outcome."""
         self._memory = mmap.mmap(-1, _MARK.size + 5 * _MOST_METRICS * _LONGEST_NAME)
         self.begin(IDLE, 0)
 
     def begin(self, replicate: int, algorithm: int, deadline: float = inf) -> None:
         self._trial, self._deadline = (replicate, algorithm), deadline
         # `pack_into` would zero the memory first, and a deadline of 0 has passed.
-        self._memory[: _MARK.size] = _MARK.pack(replicate, algorithm, deadline, inf)
+        self._memory[: _MARK.size] = _MARK.pack(replicate, algorithm, deadline, inf, 0)
 
     def pause(self) -> None:
-        self._memory[: _MARK.size] = _MARK.pack(*self._trial, inf, inf)
+        self._memory[: _MARK.size] = _MARK.pack(*self._trial, inf, inf, 0)
 
-    def resume(self, paused_seconds: float, end_of_budget: float = inf) -> None:
+    def resume(self, paused_seconds: float, end_of_budget: float = inf, budget: float = 0) -> None:
         self._deadline += paused_seconds
-        self._memory[: _MARK.size] = _MARK.pack(*self._trial, self._deadline, end_of_budget)
+        self._memory[: _MARK.size] = _MARK.pack(*self._trial, self._deadline, end_of_budget, budget)
 
     def mark(self) -> Mark:
         return Mark(*_MARK.unpack(self._memory[: _MARK.size]))

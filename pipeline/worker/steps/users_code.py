@@ -2,23 +2,20 @@
 
 import os
 import re
-import shutil
 import sys
 from pathlib import Path
-from time import monotonic
 from typing import Any
 
-from mebp import Instance, Solution
 from mebp.algorithms import recording
+from mebp.algorithms.names import Call
 from mebp.errors import InputError
 from pipeline.code.code import Code
-from pipeline.plan.steps import Chain, Step
+from pipeline.plan.chains import Chain
+from pipeline.plan.steps import ProgramStep, Step, UsersStep
 from pipeline.plan.work import Setup
-from pipeline.worker.steps.function import Plugin
+from pipeline.worker.steps.function import LoadedFunction
 from pipeline.worker.steps.importer import Importer
-from pipeline.worker.steps.program import ProgramRun, instance_text
-from pipeline.worker.steps.results import StepResult
-from pipeline.worker.steps.seeding import seed_of
+from pipeline.worker.steps.program import LoadedProgram
 from pipeline.worker.steps.shared_state import SharedState
 
 _NO_INPUT = re.compile(r"\.(py|pyc|nbi|nbc)$|/\.|-packages/")
@@ -27,7 +24,7 @@ _NO_INPUT = re.compile(r"\.(py|pyc|nbi|nbc)$|/\.|-packages/")
 class UsersCode:
     def __init__(self, setup: Setup, folder: Path, shared: SharedState) -> None:
         self._setup, self._folder, self._shared = setup, folder, shared
-        self._plugins: dict[str, Plugin] = {}
+        self.loaded: dict[Call, LoadedFunction | LoadedProgram] = {}
         self.importers: dict[Code, Importer] = {}
         self.unlisted: set[str] = set()
         """The files beside the originals that were read, and do not count towards a version."""
@@ -36,47 +33,30 @@ class UsersCode:
     def load(self, algorithm: Chain) -> None:
         """Write and import all that it needs, so that none of that is timed."""
         for place, step in enumerate(algorithm.steps):
-            if not step.code:
-                continue
-            if step.code not in self.importers:
-                self.importers[step.code] = Importer(step.code, self._folder)
-                self.importers[step.code].write()
-                self._watch_reading(step.code)
-            importer = self.importers[step.code]
-            if step.program:
-                word = step.program.command[0]
-                if not shutil.which(importer.folder / word if "/" in word else word):
-                    raise InputError(f"{step.name} does not load: cannot execute {word} here.")
-                continue
-            self._plugins[str(step)] = plugin = Plugin(step, importer, self._setup.has_budget)
-            if place and not plugin.is_search:
-                raise InputError(
-                    f"In {algorithm.name!r}, {step} builds a tree, so it must come first."
-                )
+            if isinstance(step, UsersStep):
+                self.loaded[step.call] = self._load(step)
+                if place and not self.loaded[step.call].is_search:
+                    raise InputError(
+                        f"In {algorithm.name!r}, {step.call} builds a tree, so it must come first."
+                    )
         recording.listeners[:] = [self._shared.record]
         for importer in self.importers.values():
             importer.note_state()
 
-    def run(
-        self, step: Step, instance: Instance, start: Solution, key: bytes, limit: float
-    ) -> StepResult:
-        assert step.code
-        if not step.program:
-            found = self._plugins[str(step)](instance, start, key, self._shared)
-            return found._replace(is_repeatable=False) if step.place == step.name else found
-        words = step.program.words({**dict(step.parameters), "seed": seed_of(key)})
-        self._shared.pause()  # it is held to the limits from here
-        began = monotonic()
-        text = instance_text(instance, start if step.program.is_search else None)
-        run, home = (
-            ProgramRun(instance, self._shared, step.budget),
-            self.importers[step.code].folder,
-        )
-        found = run.run(words, home, text, limit, self._setup.memory)
-        self._shared.resume(monotonic() - began - found.seconds)
-        return found
+    def is_search(self, step: Step) -> bool:
+        return bool(self.loaded.get(step.call, step).is_search)
 
-    def _watch_reading(self, code: Code) -> None:
+    def _load(self, step: UsersStep) -> LoadedFunction | LoadedProgram:
+        if step.code not in self.importers:
+            self.importers[step.code] = Importer(step.code, self._folder)
+            self.importers[step.code].write()
+            self._note_reading(step.code)
+        importer = self.importers[step.code]
+        if isinstance(step, ProgramStep):
+            return LoadedProgram(step, importer.folder, self._setup, self._shared)
+        return LoadedFunction(step, importer, self._setup, self._shared)
+
+    def _note_reading(self, code: Code) -> None:
         if code.modules and not self._homes:
             sys.addaudithook(self._audit)
         paths = (Path(module.path).absolute() for module in code.modules.values())
@@ -91,10 +71,10 @@ class UsersCode:
             if path.startswith(self._homes) and not (is_ours or _NO_INPUT.search(path)):
                 self.unlisted.update(filter(os.path.isfile, [path]))
 
-    def changed_variable(self) -> str | None:
-        """A global of the user's that is no longer as it was after the import."""
-        changed = (name for each in self.importers.values() for name in each.changed_variables())
-        return min(changed, default=None)
+    def changed_variables(self) -> dict[str, object]:
+        """The user's globals that are no longer as they were after the import, as they are now."""
+        changed = (each.changed_variables() for each in self.importers.values())
+        return {name: state for own in changed for name, state in own.items()}
 
     def expose_modules(self) -> None:
         """For the exit, at which Python closes their files."""

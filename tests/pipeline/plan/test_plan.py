@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 from pipeline.plan.missing import missing
 from pipeline.plan.plan import make_plan
+from pipeline.plan.replicates import as_bits
 
 
 def plan_of(*blocks, **top):
@@ -74,11 +75,11 @@ def test_missing_holds_exactly_the_rows_that_are_not_done(stored):
     plan = plan_of({"nodes": 5, "count": 12}, algorithms=["bus", "optimal"])
     [key] = plan.series
     done = {
-        (key, algorithm.name, 0): [range(r, r + 1) for r in replicates]
+        (key, algorithm.name, 0): as_bits(list(replicates))
         for algorithm, replicates in zip(plan.algorithms, stored, strict=True)
     }
     found = [
-        (r, a) for _, replicates, own, _ in missing(plan, done) for r in replicates for a in own
+        (r, a) for _, replicates, own, *_ in missing(plan, done) for r in replicates for a in own
     ]
     assert sorted(found) == [(r, a) for r in range(12) for a in range(3) if r not in stored[a]]
 

@@ -90,8 +90,9 @@ def algorithms_here(names):
     return resolve(names, Sources().step)
 
 
-def task_for(setup, replicates):
-    return Task([Batch(SERIES, replicates, group) for group in setup.groups()], seconds=600)
+def task_for(setup, replicates, timeout=None):
+    batches = [Batch(SERIES, replicates, group, timeout=timeout) for group in setup.groups()]
+    return Task(batches, seconds=600)
 
 
 def by_name(setup, outcome):
@@ -112,11 +113,11 @@ def outcomes(tmp_path_factory, _fork_server):
         Path("other/reports.py").write_text("def pick(start): return [-1] + [0] * 29")
         mine = [f"mine.py:{name}" for name in (*GOOD, *BAD, "endless", "star+bus", "cycle+bus")]
         names = [*mine, "other/mine.py:lazy", "bus", "sweep", "sweep+bus", "mst", "mst+bus"]
-        setup = Setup(algorithms_here(names), timeout=1)
+        setup = Setup(algorithms_here(names))
         for file in Path().rglob("*.py"):
             file.unlink()
         with Sandbox(setup) as sandbox:
-            tasks = (task_for(setup, range(2)), task_for(setup, range(1, 2)))
+            tasks = (task_for(setup, range(2), 1), task_for(setup, range(1, 2)))
             return [by_name(setup, sandbox.run(task)) for task in tasks]
 
 
@@ -229,9 +230,9 @@ def test_a_late_hang_fails_once_and_takes_its_subprocess_along(tmp_path, _fork_s
         "        solver.wait()\n"
         "    return start\n"
     )
-    setup = Setup(algorithms_here(["mine.py:hang"]), timeout=0.5)
+    setup = Setup(algorithms_here(["mine.py:hang"]))
     with Sandbox(setup) as sandbox:
-        outcome = sandbox.run(task_for(setup, range(9))._replace(seconds=1))
+        outcome = sandbox.run(task_for(setup, range(9), 0.5)._replace(seconds=1))
         assert [trial.replicate for trial in outcome.failures] == [3]
         assert (outcome.instances, outcome.rows) == (9 + 4, 9 + 3)
         with suppress(psutil.NoSuchProcess):
