@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Iterator
 from dataclasses import replace
 
 from mebp.algorithms.incumbent import Incumbent
@@ -52,8 +53,8 @@ class AnytimeRun:
         return time.perf_counter() - self._began
 
 
-def small_instances() -> list[tuple[Instance, Start]]:
-    """Points and a matrix, each with a start, on which a search can load its kernels."""
-    points = Instance.from_points([[0, 0], [1, 0], [2, 0]])
-    matrix = Instance.from_costs([[0, 1, 4], [1, 0, 1], [4, 1, 0]])
-    return [(points, [-1, 0, 0]), (matrix, [-1, 0, 0])]
+def small_instances() -> Iterator[tuple[Instance, Start]]:
+    """Instances of each kind, with a start, on which a search can load its kernels."""
+    for group in None, [2]:
+        yield Instance.from_points([[0, 0], [1, 0], [2, 0]], destinations=group), [-1, 0, 1]
+        yield Instance.from_costs([[0, 1, 4], [1, 0, 1], [4, 1, 0]], destinations=group), [-1, 0, 1]

@@ -60,6 +60,7 @@ _DECLARED = [
         is_search=True,
         is_random=True,
         is_anytime=True,
+        chooses_relays=True,
         parameters=_SEED_EFFORT_BUDGET,
         max_nodes=1_000_000,
     ),

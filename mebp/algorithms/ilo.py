@@ -30,8 +30,23 @@ def ilo(
 ) -> Solution:
     """Run `less`; then keep changing random edges, running it anew and taking the better tree.
 
-    An `effort` of 1 is 200 runs of `less`, and the tree then depends on `seed` alone. Given a
-    `budget`, it runs for that many seconds instead.
+    Parameters
+    ----------
+    instance
+        The network, with its source and destinations.
+    start
+        The tree to improve, as a Solution or an array of parents. It is left as it is.
+    seed
+        Without a `budget`, the same seed gives the same tree.
+    effort
+        An effort of 1 is 200 runs of `less`.
+    budget
+        Seconds to run for, in place of an `effort`.
+
+    Returns
+    -------
+    Solution
+        A tree that is no worse than `start`, with a `trace` of the improvements.
 
     >>> network = Instance.from_points([[0, 0], [1, 0], [2, 0], [3, 0]])
     >>> ilo(network, [-1, 0, 0, 0]).parent.tolist()
@@ -60,12 +75,12 @@ def _search(instance: Instance, run: AnytimeRun, random: Random) -> None:
                 return
         parent = run.best.parent.copy()
         for _ in range(1 + run.steps % MOST_EDGES):
-            _change_edge(instance.link_costs, parent, random)
+            change_edge(instance.link_costs, parent, random)
         run.steps += 1
 
 
 @kernel
-def _change_edge(costs: Costs, parent: Ints, random: Random) -> None:
+def change_edge(costs: Costs, parent: Ints, random: Random) -> None:
     """Give a random node another parent: the cheapest of a random half of those that can be."""
     n = len(parent)
     w, inside, least = below(random, n), np.empty(n, np.bool_), np.inf

@@ -40,11 +40,16 @@ def of_search(search: Algorithm) -> Algorithm:
     return multicast
 
 
+def widened(instance: Instance, nodes: Ints, parent: Ints) -> Ints:
+    """A broadcast tree among the nodes, in the instance's numbers."""
+    whole = np.full(instance.nodes, -1)
+    whole[nodes] = np.append(nodes, -1)[parent]
+    return whole
+
+
 def _pruned(instance: Instance, nodes: Ints, found: Solution) -> Solution:
     """A broadcast tree among the nodes as a tree of the instance, with its counters and trace."""
-    parent = np.full(instance.nodes, -1)
-    parent[nodes] = np.append(nodes, -1)[found.parent]
-    tree = Solution.from_parents(instance, parent)
+    tree = Solution.from_parents(instance, widened(instance, nodes, found.parent))
     trace = (*found.trace[:-1], (found.trace[-1][0], tree.total_power)) if found.trace else ()
     return replace(
         found, parent=tree.parent, power=tree.power, total_power=tree.total_power, trace=trace

@@ -13,7 +13,7 @@ from mebp.arrays import Flags, Floats, Ints, Nodes, read_only
 from mebp.compiling.jit import inner, kernel
 from mebp.problem.instance import Instance
 from mebp.problem.solution import Solution
-from mebp.structures.costs import DEAREST, Costs
+from mebp.structures.costs import DEAREST, Costs, powers_of
 from mebp.structures.kdtree import KDTree, build_tree, list_in_range
 from mebp.structures.tournament import Tournament, first, lower, new_tournament, withdraw
 
@@ -75,12 +75,22 @@ class Paths(NamedTuple):
 
 
 def grow_by_paths(instance: Instance, price: int) -> Solution:
-    """Among points, nodes make offers only up to a ceiling, which doubles when it is reached."""
-    n, costs, missing = instance.nodes, instance.link_costs, len(instance.destinations)
-    inside, wanted = np.arange(n) == instance.source, np.zeros(n, np.bool_)
-    wanted[instance.destinations] = True
-    paths = Paths(new_tournament(n), np.full(n, -1), inside, wanted, np.zeros(n))
-    paths.queue.key[instance.source], paths.queue.second[instance.source] = 0, -1
+    parent = extended(instance, np.full(instance.nodes, -1), instance.destinations, price)
+    return Solution.from_parents(instance, parent)
+
+
+def extended(instance: Instance, parent: Ints, targets: Ints, price: int) -> Ints:
+    """A copy of a tree, with paths to those of the targets that it lacks.
+
+    Among points, nodes make offers only up to a ceiling, which doubles when it is reached.
+    """
+    n, costs = instance.nodes, instance.link_costs
+    inside, wanted = parent >= 0, np.zeros(n, np.bool_)
+    inside[instance.source] = wanted[targets] = True
+    credit = powers_of(costs, read_only(parent.view())) if price == EXTRA_POWER else np.zeros(n)
+    paths = Paths(new_tournament(n), parent.copy(), inside, wanted, credit)
+    paths.queue.key[inside], paths.queue.second[inside] = 0, -1
+    missing = int(np.count_nonzero(wanted & ~inside))
     if instance.is_geometric:
         tree, place, *_, horizon = instance.spatial_index
         span = float(np.sort(horizon)[n // 2]) - costs.loss.fixed_cost
@@ -94,7 +104,7 @@ def grow_by_paths(instance: Instance, price: int) -> Solution:
         while is_paused:
             missing, is_paused = _add_paths(costs, tree, place, paths, price, ceiling, missing)
         span *= 2
-    return Solution.from_parents(instance, paths.parent)
+    return np.where(inside, paths.parent, -1)
 
 
 @kernel

@@ -5,7 +5,7 @@ from functools import partial
 
 from mebp.algorithms.catalogue import BUILT_INS
 from mebp.algorithms.exact import ANNEALED_START_FROM
-from mebp.compiling.parallel import Progress, load_or_compile, show_progress
+from mebp.compiling.parallel import Job, Progress, load_or_compile, show_progress
 from mebp.inputs.limits import MAX_NODES
 from mebp.problem.instance import Instance
 from mebp.problem.solution import Solution, check
@@ -23,12 +23,16 @@ def warm_up(
     wanted = {"bip", *names}
     if "optimal" in wanted and nodes >= ANNEALED_START_FROM:
         wanted.add("anneal")
+    # Jobs that run side by side should share few kernels, or one waits for the other.
+    jobs: list[Job] = [partial(_solve, "bip", has_points=True)]
     if "anneal" in wanted:
-        wanted.add("less")  # a part of it, which another core can compile meanwhile
-    # Jobs that stand next to each other run side by side, and so should share few kernels.
-    order = sorted(wanted, key=lambda name: (name not in ("anneal", "bip"), name))
-    jobs = [partial(_solve, name, has_points) for has_points in (True, False) for name in order]
-    load_or_compile([*jobs, _use_instances], progress)
+        from mebp.algorithms.annealing.anneal import load_kernels, load_later_kernels
+
+        jobs += [load_kernels, load_later_kernels]
+        wanted |= {"mipf", "ilo"}  # it uses their kernels
+    jobs += [partial(_solve, name, has_points=False) for name in sorted(wanted, reverse=True)]
+    jobs += [_use_instances, *(partial(_solve, name, has_points=True) for name in sorted(wanted))]
+    load_or_compile(jobs, progress)
 
 
 def _solve(name: str, has_points: bool) -> None:

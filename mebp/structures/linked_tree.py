@@ -1,10 +1,10 @@
-"""A broadcast tree that keeps its powers up to date as nodes change parents."""
+"""A tree that keeps its powers up to date as nodes change parents."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from mebp.arrays import Floats, Ints, Nodes
+from mebp.arrays import Flags, Floats, Ints, Nodes
 from mebp.compiling.jit import inner, kernel
 from mebp.structures.costs import Costs, link_cost
 
@@ -44,9 +44,32 @@ def relink(costs: Costs, tree: LinkedTree) -> None:
 @inner
 def move(tree: LinkedTree, w: int, to: int, cost: float) -> None:
     """Make `w` a child of `to`. It is for the caller to see that no cycle remains."""
+    if tree.parent[w] != to:
+        _unlink(tree, w)
+        _link(tree, to, w, cost)
+
+
+@inner
+def prune_from(tree: LinkedTree, wanted: Flags, w: int) -> None:
+    """Take `w` out if it is an unwanted leaf, and then likewise its parent."""
+    while w >= 0 and not wanted[w] and tree.first_child[w] < 0:
+        above = tree.parent[w]
+        _unlink(tree, w)
+        w = above
+
+
+@kernel
+def prune(tree: LinkedTree, wanted: Flags) -> None:
+    for w in range(len(wanted)):
+        prune_from(tree, wanted, w)
+
+
+@inner
+def _unlink(tree: LinkedTree, w: int) -> None:
     old, before, after = tree.parent[w], tree.previous[w], tree.next[w]
-    if old == to:
+    if old < 0:
         return
+    tree.parent[w] = -1
     if before >= 0:
         tree.next[before] = after
     else:
@@ -59,7 +82,6 @@ def move(tree: LinkedTree, w: int, to: int, cost: float) -> None:
             if tree.cost[child] >= tree.power[old]:
                 tree.critical[old], tree.power[old] = child, tree.cost[child]
             child = tree.next[child]
-    _link(tree, to, w, cost)
 
 
 @inner

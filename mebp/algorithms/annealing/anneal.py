@@ -1,32 +1,41 @@
-"""Our own search: a race between trees with different large discs.
+"""Our own search: a race between trees with different large discs, and different relays.
 
 Whether a disc pays shows only once the tree around it is annealed. So many trees enter, and each
 is annealed briefly. Round by round the field shrinks, and those that stay are annealed for longer.
 """
 
 from functools import cache
+from itertools import chain
 
 import numpy as np
 
 from mebp.algorithms.annealing.cooling import Annealer, Entrant
 from mebp.algorithms.annealing.discs import drafts
-from mebp.algorithms.annealing.network import Numbering, list_neighbours, renumber
+from mebp.algorithms.annealing.network import list_neighbours, renumber
+from mebp.algorithms.annealing.regrowing import regrown
+from mebp.algorithms.annealing.shifting import shift_discs
 from mebp.algorithms.anytime import AnytimeRun, small_instances
-from mebp.algorithms.bip import bip
 from mebp.algorithms.less import Descent
-from mebp.algorithms.start import Start
+from mebp.algorithms.multicast import widened
+from mebp.algorithms.paths import mipf
+from mebp.algorithms.start import Start, narrowed
 from mebp.arrays import Ints
 from mebp.problem.instance import Instance
 from mebp.problem.solution import Solution
 from mebp.structures.random_bits import seeded
+from mebp.structures.sums import LEAST_GAIN
 
 # How far the run may have come by the end of each stage
-PLAIN_TREE_BY, LESS_BY, ENTRIES_BY = 0.15, 0.25, 0.35
+PLAIN_TREE_BY, LESS_BY, ENTRIES_BY, SHIFTS_BY = 0.15, 0.25, 0.35, 0.8
 #: Beyond this many nodes, `less` gets too little done in its share of the run. It then needs a
 #: long hop as a reason to try, and keeps to large gains. Both are shares of the total power.
 LESS_UP_TO, LONG_HOP, LARGE_GAIN = 2_000, 0.01, 0.001
 #: Beyond this many, it also keeps to the moves of a sample of the nodes.
 ALL_RAISERS_UP_TO, SAMPLE = 8_000, 400
+#: Beyond this many, a multicast tree takes too long to grow again for each entrant.
+REGROW_UP_TO = 20_000
+#: Under a radio, discs count as wide if a transmitter has this many children on average.
+WIDE = 5
 LARGEST_FIELD = 81
 ONE_IN = 3  # of a round's entrants stays for the next
 
@@ -45,8 +54,25 @@ def anneal(
 ) -> Solution:
     """Our strongest heuristic: simulated annealing, with a search for the large discs that pay.
 
-    Its time is in proportion to `effort`, and its tree then depends on `seed` alone. Given a
-    `budget`, it runs for that many seconds instead. It is never worse than `start`.
+    On a multicast it also chooses the relays, among all the nodes.
+
+    Parameters
+    ----------
+    instance
+        The network, with its source and destinations.
+    start
+        The tree to improve, as a Solution or an array of parents. It is left as it is.
+    seed
+        Without a `budget`, the same seed gives the same tree.
+    effort
+        The time is in proportion to this.
+    budget
+        Seconds to run for, in place of an `effort`.
+
+    Returns
+    -------
+    Solution
+        A tree that is no worse than `start`, with a `trace` of the improvements.
 
     >>> network = Instance.from_points([[0, 0], [3, 0], [0, 4], [5, 0]])
     >>> anneal(network, [-1, 0, 0, 0]).total_power
@@ -65,12 +91,21 @@ def anneal(
 def load_kernels() -> None:
     """Before any clock starts."""
     for instance, start in small_instances():
-        _search(instance, AnytimeRun(instance, start, 200, None), 0)
+        _search(instance, AnytimeRun(instance, start, 40, None), 0)
+        shift_discs(instance, AnytimeRun(instance, start, 3, None), seeded(0), until=1)
+
+
+def load_later_kernels() -> None:
+    """Begin after the first stage, so that one core compiles the others while one compiles that."""
+    instance, start = next(small_instances())
+    run = AnytimeRun(instance, start, 100, None)
+    run.steps = int(100 * PLAIN_TREE_BY) + 1
+    _search(instance, run, 0)
 
 
 def _search(instance: Instance, run: AnytimeRun, seed: int) -> None:
     """Setting up a large network can use up a short budget, so each step looks at the clock."""
-    start, tree = run.best.parent.copy(), bip(instance).parent
+    start, tree = run.best.parent.copy(), mipf(instance).parent
     run.offer(tree)
     if run.is_over:
         return
@@ -81,34 +116,45 @@ def _search(instance: Instance, run: AnytimeRun, seed: int) -> None:
     random, tree = seeded(seed), numbering.to_network(tree)
     annealer = Annealer(network, numbering, tree, run, random)
     plain = annealer.enter(tree, windows_a_sender=0.1, until=PLAIN_TREE_BY)
-    _expand(instance, run, start, numbering)
+    start = _expand(instance, run, start)
     if run.is_over:
         return
     field = [plain, annealer.enter_as_it_is(numbering.to_network(start))]
-    for tree in drafts(network, plain.parent, run, random):
+    trees = drafts(network, plain.parent, run, random)
+    if instance.is_multicast and instance.nodes <= REGROW_UP_TO:
+        rerouted = map(numbering.to_network, regrown(instance, run, random))
+        trees = chain.from_iterable(zip(trees, rerouted, strict=False))
+    for tree in trees:
         entrant = annealer.enter(tree, windows_a_sender=0.4, until=1)
         field = _leaders([*field, entrant], LARGEST_FIELD, PROMISE)
         if run.progress >= ENTRIES_BY:
             break
+    children = np.count_nonzero(run.best.parent >= 0)
+    if instance.radio and WIDE * run.best.transmitters <= children <= ALL_RAISERS_UP_TO:
+        shift_discs(instance, run, random, until=SHIFTS_BY)
+        field.append(annealer.enter_as_it_is(numbering.to_network(run.best.parent)))
     _race(annealer, run, field)
 
 
-def _expand(instance: Instance, run: AnytimeRun, parent: Ints, numbering: Numbering) -> None:
+def _expand(instance: Instance, run: AnytimeRun, start: Ints) -> Ints:
     """`less` sees past any number of near neighbours, and so finds the hops between clusters."""
-    n, best = instance.nodes, run.best
-    if n <= LESS_UP_TO:
-        descent = Descent(instance)
-    elif best.power.max() >= LONG_HOP * best.total_power:
-        dearest = np.argsort(best.power, kind="stable")[-SAMPLE // 8 :]
-        sample = np.union1d(dearest, numbering.ids[: n : n // SAMPLE])
-        descent = Descent(instance, sample if n > ALL_RAISERS_UP_TO else None, LARGE_GAIN)
-    else:
-        return
+    n, best = 1 + int(np.count_nonzero(start >= 0)), run.best
+    if n > LESS_UP_TO and best.power.max() < LONG_HOP * best.total_power:
+        return start
+    nodes, network, tree = narrowed(instance, start)
+    parent, sample = tree.parent.copy(), None
+    if n > ALL_RAISERS_UP_TO:
+        dearest = np.argsort(best.power[nodes], kind="stable")[-SAMPLE // 8 :]
+        spread_out = network.spatial_index.tree.ids if network.is_geometric else np.arange(n)
+        sample = np.union1d(dearest, spread_out[:: n // SAMPLE])
+    descent = Descent(network, sample, LEAST_GAIN if n <= LESS_UP_TO else LARGE_GAIN)
     for _ in descent.steps(parent):
         run.steps += 10 + n // 10_000
         if run.progress >= LESS_BY:
             break
-    run.offer(parent)
+    found = Solution.from_parents(instance, widened(instance, nodes, parent)).parent
+    run.offer(found)
+    return found
 
 
 def _race(annealer: Annealer, run: AnytimeRun, field: list[Entrant]) -> None:

@@ -13,8 +13,8 @@ from mebp.algorithms.annealing.window import Window, new_window
 from mebp.algorithms.anytime import AnytimeRun
 from mebp.arrays import Floats, Ints
 from mebp.compiling.jit import inner, kernel
-from mebp.structures.costs import total
-from mebp.structures.linked_tree import LinkedTree, linked_tree
+from mebp.structures.costs import costs_between, total
+from mebp.structures.linked_tree import LinkedTree, linked_tree, prune
 from mebp.structures.random_bits import Random, below
 
 # Temperatures, in units of a typical link's cost thereabouts
@@ -37,18 +37,24 @@ class Annealer:
     """Its trees are in the network's numbering. `until` is a limit on the run's progress."""
 
     def __init__(
-        self, network: Topology, numbering: Numbering, bip: Ints, run: AnytimeRun, random: Random
+        self, network: Topology, numbering: Numbering, first: Ints, run: AnytimeRun, random: Random
     ) -> None:
         self._network, self._numbering, self._run, self._random = network, numbering, run, random
-        self._frame, self._window = new_frame(len(bip)), new_window()
-        self._roots = np.sqrt(linked_tree(network.costs, bip).cost)
+        self._frame, self._window = new_frame(len(first)), new_window()
+        if network.wanted.all():
+            typical = linked_tree(network.costs, first).cost
+        else:  # the first tree does not pass everywhere
+            neighbours = network.near[:, 2].astype(np.int64)
+            typical = costs_between(network.costs, np.arange(len(first)), neighbours)
+        self._roots = np.sqrt(typical)
 
     def enter_as_it_is(self, parent: Ints) -> Entrant:
         return self._offer(linked_tree(self._network.costs, parent))
 
     def enter(self, parent: Ints, windows_a_sender: float, until: float) -> Entrant:
-        """Anneal `parent` briefly, in place."""
+        """Prune `parent` and anneal it briefly, in place."""
         tree = linked_tree(self._network.costs, parent)
+        prune(tree, self._network.wanted)
         return self._cool(tree, WARM, 4 + windows_a_sender * np.count_nonzero(tree.power), until)
 
     def reheat(self, entrant: Entrant, until: float) -> Entrant:

@@ -12,9 +12,9 @@ from mebp.algorithms.annealing.network import NEIGHBOURS, Topology
 from mebp.algorithms.annealing.window import ROOT, ROW, Window, set_level
 from mebp.arrays import Floats, Ints, Nodes
 from mebp.compiling.jit import allocating, inner
-from mebp.structures.bit_sets import CAPACITY, take
+from mebp.structures.bit_sets import CAPACITY, has, take
 from mebp.structures.costs import link_cost
-from mebp.structures.linked_tree import LinkedTree, move
+from mebp.structures.linked_tree import LinkedTree, move, prune_from
 from mebp.structures.random_bits import Random, uniform
 
 NEARLY_CRITICAL = 0.9  # of its parent's power; such a child brings its parent into the window
@@ -24,6 +24,7 @@ class Frame(NamedTuple):
     """How a window sits in the tree. A *relay* is an outside node that reaches into it."""
 
     node: Nodes  # in each slot
+    old_parent: Nodes  # of each slot's node
     slot: Nodes  # of each node; 0 outside
     cost: Floats  # between slots
     relay: Nodes  # [v, w]: the relay below slot v that reaches slot w
@@ -38,6 +39,7 @@ class Frame(NamedTuple):
 def new_frame(n: int) -> Frame:
     return Frame(
         node=np.zeros(ROW, np.int32),
+        old_parent=np.zeros(ROW, np.int32),
         slot=np.zeros(n, np.int32),
         cost=np.zeros((ROW, ROW)),
         relay=np.zeros((ROW, ROW), np.int32),
@@ -58,10 +60,14 @@ def cut_out(network: Topology, tree: LinkedTree, frame: Frame, window: Window, c
     for v in range(ROW):
         window.reach[v, 0] = window.level[v] = window.top[v] = window.easy[v] = 0
     _find_relays(network, tree, frame, window)
-    window.senders = 0
+    window.senders, window.wanted = 0, ROOT
     for v in range(window.slots):
         set_level(window, v, _list_levels(network, tree, frame, window, v) if v else 0)
     window.total = 0.0
+    for w in range(window.slots if window.wanted != window.everyone else 0):
+        for v in range(ROW):
+            cost = frame.cost[v, w] if 0 < v < window.slots else np.inf
+            window.needed[w, v] = 0.0 if has(window.reach[v, 0], w) else cost
 
 
 @inner
@@ -131,6 +137,8 @@ def _list_levels(network: Topology, tree: LinkedTree, frame: Frame, window: Wind
     """Set a slot's prices and reaches. Return the level that it has in the tree."""
     u, cost = frame.node[v], frame.cost[v]
     floor, ranks = _floor(tree, frame, u), 0
+    window.wanted |= (network.wanted[u] or floor >= 0) << v
+    floor, frame.old_parent[v] = max(floor, 0.0), tree.parent[u]
     for w in range(ROW):
         is_other = 0 < w < window.slots and w != v
         cost[w] = link_cost(network.costs, u, frame.node[w]) if is_other else np.inf
@@ -159,10 +167,10 @@ def _list_levels(network: Topology, tree: LinkedTree, frame: Frame, window: Wind
 
 @inner
 def _floor(tree: LinkedTree, frame: Frame, u: int) -> float:
-    """The power that `u`'s children outside the window need."""
-    if tree.critical[u] < 0 or not frame.slot[tree.critical[u]]:
+    """The power that `u`'s children outside the window need, or -1 if it has none."""
+    if tree.critical[u] >= 0 and not frame.slot[tree.critical[u]]:
         return float(tree.power[u])
-    floor, child = 0.0, tree.first_child[u]
+    floor, child = -1.0, tree.first_child[u]
     while child >= 0:
         if not frame.slot[child]:
             floor = max(floor, tree.cost[child])
@@ -195,5 +203,7 @@ def put_back(
             if strength > strongest:
                 v, strongest = u, strength
         pending &= ~(1 << v)
-    for u in frame.node[1 : window.slots]:
-        frame.slot[u] = 0
+    for v in range(1, window.slots):
+        frame.slot[frame.node[v]] = 0
+        prune_from(tree, network.wanted, frame.node[v])
+        prune_from(tree, network.wanted, frame.old_parent[v])

@@ -1,12 +1,22 @@
 """Simulated annealing within one window.
 
-A move raises one node, or lowers a few and repairs the broadcast. Then it lowers every power that
+A move raises one node, or lowers a few and repairs the tree. Then it lowers every power that
 it can. Metropolis's limit on the new total is drawn first, so most moves are dropped half done.
 """
 
 import numpy as np
 
-from mebp.algorithms.annealing.window import ROOT, ROW, Window, accept, set_level, spread, undo
+from mebp.algorithms.annealing.relaying import repair_by_paths
+from mebp.algorithms.annealing.window import (
+    ROOT,
+    ROW,
+    Window,
+    accept,
+    set_level,
+    silence,
+    spread,
+    undo,
+)
 from mebp.compiling.jit import allocating, inner
 from mebp.structures.bit_sets import Set, has, take
 from mebp.structures.random_bits import Random, below, bits, exponential, uniform
@@ -15,6 +25,9 @@ LOWERING = 0.4  # of the moves on a transmitter; the others raise it
 WITH_NEIGHBOURS = 0.3  # of those, how many also silence up to two transmitters nearby
 PART_WAY = 0.3  # and how many stop short of silence
 NOISE = 1.5  # the most by which a repair overstates a price, as a share of it
+# Where some slots need not be reached
+WITH_ANCESTORS = 0.3  # of the lowering moves also silence some of the transmitter's path
+RECRUITING = 0.2  # of the moves on a slot outside the tree are tried
 
 
 @allocating
@@ -31,8 +44,12 @@ def anneal_window(
         v = 1 + below(random, window.slots - 1)
         if window.level[v] and uniform(random) < LOWERING:
             raised = _lower_and_repair(window, random, v)
-        else:
+        elif has(window.covered, v):
             raised = _raise(window, random, v)
+        elif uniform(random) < RECRUITING and _raise(window, random, v) > 0:
+            raised = repair_by_paths(window, random, 1 << v, 0) | 1 << v
+        else:
+            continue
         if raised >= 0 and _settle(window, random, raised, limit):
             accept(window)
         else:
@@ -65,6 +82,12 @@ def _lower_and_repair(window: Window, random: Random, v: int) -> Set:
                 set_level(window, w, 0)
                 lowered |= 1 << w
     set_level(window, v, below(random, window.level[v]) if uniform(random) < PART_WAY else 0)
+    if window.wanted != window.everyone:
+        for _ in range(1 + below(random, 8) if uniform(random) < WITH_ANCESTORS else 0):
+            v = window.parent[v]
+            lowered |= 1 << v
+            set_level(window, v, 0)
+        return repair_by_paths(window, random, window.wanted, lowered)
 
     covered, raised, barred = spread(window, 0, ROOT), 0, 1 << v
     while covered != window.everyone:
@@ -109,13 +132,20 @@ def _settle(window: Window, random: Random, raised: Set, limit: float) -> bool:
     while rest:
         u, rest = take(rest)
         heads = window.out[u] & ~window.reach[u, window.accepted[u] & 63]
-        spare, upstream = spare | heads, 0
+        spare, upstream, heads = spare | heads, 0, heads & window.covered
         while heads:
             w, heads = take(heads)
             upstream |= window.upstream[w]
         relieved |= upstream & ~window.upstream[u]
     if raised & (raised - 1):  # A later step of the repair may have overtaken an earlier one.
         relieved |= raised
+    if window.wanted != window.everyone:
+        # A relay that was lowered may no longer need the message, nor may those before it.
+        rest = window.changed & window.covered & ~window.wanted
+        while rest:
+            u, rest = take(rest)
+            relieved |= window.upstream[u]
+        spare |= ~window.wanted & (relieved | ~window.senders)
     return _prune(window, random, relieved, spare, limit)
 
 
@@ -141,10 +171,11 @@ def _prune(window: Window, random: Random, slots: Set, spare: Set, limit: float)
         hope -= _most_saved(window, v, spare)
         set_level(window, v, 0)
         covered, level = spread(window, 0, ROOT), 0
-        while covered != window.everyone:
+        while window.wanted & ~covered:
             level += 1
             covered = spread(window, covered, window.reach[v, level & 63] & ~covered)
         set_level(window, v, level)
+        silence(window, window.senders & ~covered)
     return bool(window.total <= limit)
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mebp.arrays import Floats, Ints, Nodes, read_only
+from mebp.arrays import Flags, Floats, Ints, Nodes, read_only
 from mebp.compiling.jit import inner
 from mebp.problem.instance import Instance
 from mebp.structures.costs import Costs
@@ -19,6 +19,7 @@ class Topology(NamedTuple):
     costs: Costs
     source: int
     near: Nodes  # a row for each node: its cheapest receivers
+    wanted: Flags  # the source and the destinations
 
 
 class Numbering(NamedTuple):
@@ -45,7 +46,10 @@ def renumber(instance: Instance) -> tuple[Topology, Numbering]:
         (len(ids), NEIGHBOURS if instance.is_geometric else MATRIX_NEIGHBOURS), np.int32
     )
     numbering = Numbering(np.append(ids, -1), np.append(place, -1))
-    return Topology(costs, int(place[instance.source]), near), numbering
+    wanted = np.full(len(ids), not instance.is_multicast)
+    if instance.group is not None:
+        wanted[place[instance.group]] = wanted[place[instance.source]] = True
+    return Topology(costs, int(place[instance.source]), near, wanted), numbering
 
 
 def list_neighbours(instance: Instance, network: Topology) -> Iterator[None]:

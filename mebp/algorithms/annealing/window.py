@@ -1,7 +1,8 @@
-"""A small broadcast problem, in which a set of nodes is one machine word.
+"""A small multicast problem, in which a set of nodes is one machine word.
 
 Its nodes sit in *slots*, and each picks one of its *levels*. Slot 0 stands for the source, and for
-all that hangs below it outside the window. A state is valid if slot 0 reaches all the others.
+all that hangs below it outside the window. A state is valid if slot 0 reaches all that are
+*wanted*: the destinations, and the nodes with children outside the window. The others may relay.
 
 Levels are masked with `& 63` where they index, which spares numba its test for a negative index.
 """
@@ -23,6 +24,7 @@ _FIELDS = [
     # The problem
     ("slots", np.int64),  # how many are in use
     ("everyone", np.int64),
+    ("wanted", np.int64),
     ("top", np.int64, ROW),  # each slot's highest level
     ("price", np.float64, (ROW, ROW)),  # by slot and level, rising
     ("reach", np.int64, (ROW, ROW)),
@@ -36,11 +38,19 @@ _FIELDS = [
     # The last accepted state
     ("accepted", np.int64, ROW),
     ("accepted_total", np.float64),
-    ("twice", np.int64),  # the slots that two others reach
+    ("covered", np.int64),  # the slots that get the message
+    ("twice", np.int64),  # those that two others reach
+    ("parent", np.int64, ROW),
     ("upstream", np.int64, ROW),  # for each slot, those whose highest level lies on its path
     # The best state
     ("best", np.int64, ROW),
     ("best_total", np.float64),
+    # For the search for a path, if some slots are not wanted
+    ("needed", np.float64, (ROW, ROW)),  # [w, v]: the power at which v reaches w
+    ("paid", np.float64, ROW),
+    ("weight", np.float64, ROW),
+    ("distance", np.float64, ROW),
+    ("towards", np.int64, ROW),
 ]
 
 
@@ -70,6 +80,13 @@ def spread(window: Window, covered: Set, fresh: Set) -> Set:
 
 
 @inner
+def silence(window: Window, slots: Set) -> None:
+    while slots:
+        v, slots = take(slots)
+        set_level(window, v, 0)
+
+
+@inner
 def accept(window: Window) -> None:
     """Make this the state to return to, and note what the next moves need to know of it."""
     changed, differs = window.changed, False
@@ -90,7 +107,8 @@ def accept(window: Window) -> None:
         while fresh:
             w, fresh = take(fresh)
             window.upstream[w] = window.upstream[v] | (critical >> w & 1) << v
-    window.twice = twice
+            window.parent[w] = v
+    window.covered, window.twice = covered, twice
     if window.total < window.best_total:
         window.best_total = window.total
         for v in range(ROW):

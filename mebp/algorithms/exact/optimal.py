@@ -6,8 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from mebp.algorithms.annealing.anneal import load_kernels
-from mebp.algorithms.catalogue import BUILT_INS
+from mebp.algorithms.annealing.anneal import anneal, load_kernels
 from mebp.algorithms.exact import ANNEALED_START_FROM
 from mebp.algorithms.exact.covering import borrowed_threads
 from mebp.algorithms.exact.rounding import improve
@@ -49,9 +48,7 @@ def optimal(instance: Instance, *, time_limit: float | None = None) -> Solution:
     deadline = time.monotonic() + limit
     if n >= ANNEALED_START_FROM:
         # An effort of 1 takes under a second. Unlike a budget, it gives the same tree every time.
-        annealed = BUILT_INS["anneal"].unchecked(
-            instance, start, effort=min((n / 100) * (n / 100), max(limit / 4, 1e-3))
-        )
+        annealed = anneal(instance, start, effort=min((n / 100) * (n / 100), max(limit / 4, 1e-3)))
         start = Solution.from_parents(network, annealed.parent)
     with borrowed_threads():
         best, bound = branch_and_cut(network, start, deadline)

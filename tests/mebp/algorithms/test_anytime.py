@@ -11,9 +11,10 @@ import mebp
 from mebp.algorithms.incumbent import Incumbent
 from mebp.algorithms.warm_up import warm_up
 from mebp.errors import InputError
+from mebp.problem.generation import generate_instance
 from mebp.problem.layouts import generate
 from mebp.problem.solution import check
-from tests.networks import KINDS, MATRICES, network, random_tree
+from tests.networks import KINDS, MATRICES, network, random_tree, varied
 
 both = pytest.mark.parametrize("search", [mebp.ilo, mebp.anneal], ids=["ilo", "anneal"])
 
@@ -49,6 +50,62 @@ def test_gives_a_tree_no_worse_than_its_start(search, kind):
         assert_sound(instance, start, search(instance, start, seed=seed, effort=0.02))
 
 
+@pytest.mark.parametrize("kind", KINDS)
+def test_anneal_gives_a_pruned_tree_for_any_group_and_radio(kind):
+    for seed, nodes in enumerate([2, 3, 9, 30, 62, 63, 130, 130]):
+        instance = varied(kind, seed, nodes)
+        start = mebp.spt(instance)
+        found = mebp.anneal(instance, start, seed=seed, effort=0.02)
+        assert_sound(instance, start.parent, found)
+        assert found.total_power <= mebp.mipf(instance).total_power
+
+
+@pytest.mark.parametrize("count", [1, 2, 4, 8, 13, 18])
+def test_anneal_finds_multicast_optima_of_20_nodes(count):
+    for replicate in range(6):
+        instance = generate_instance("uniform", 20, 5, replicate, destinations=count)
+        found = mebp.anneal(instance, mebp.bip(instance), effort=0.2)
+        assert found.total_power == pytest.approx(mebp.optimal(instance).total_power, rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("count", "ceiling"), [(5, 0.157711), (10, 0.205296), (25, 0.276353), (50, 0.323896)]
+)
+def test_anneal_beats_restarts_from_mipf_at_100_nodes(count, ceiling):
+    """The ceilings are for the best of 16 noisy runs of mipf, each annealed among its own nodes,
+    less 1% for the two larger groups. A second allows five times this effort or more."""
+    powers = []
+    for i in range(30):
+        points = np.random.default_rng([4242, 100, i]).random((100, 2))
+        instance = mebp.Instance.from_points(points, destinations=range(1, count + 1))
+        effort = 0.07 if count == 50 else 0.015
+        powers.append(mebp.anneal(instance, mebp.bip(instance), effort=effort).total_power)
+    assert np.mean(powers) <= ceiling
+
+
+@pytest.mark.parametrize(
+    "radio",
+    [
+        {"max_range": 0.2},
+        {"fixed_cost": 0.05, "alpha": 4},
+        {"max_range": 0.3, "fixed_cost": 5},
+        {"max_range": 0.3, "levels": 3},
+        {"shadowing": 8},
+    ],
+    ids=str,
+)
+@pytest.mark.parametrize("count", [15, "all"])
+def test_anneal_is_the_strongest_under_each_radio(radio, count):
+    anneal, others = 0, np.zeros(4)
+    for replicate in range(3):
+        instance = generate_instance("uniform", 120, 5, replicate, destinations=count, **radio)
+        start, mipf = mebp.bip(instance), mebp.mipf(instance)
+        anneal += mebp.anneal(instance, start, effort=0.2).total_power
+        trees = mebp.ilo(instance, start), mebp.ilo(instance, mipf), mebp.ewma(instance)
+        others += [tree.total_power for tree in (*trees, mebp.shrink(instance, mipf, 3))]
+    assert anneal <= others.min()
+
+
 @both
 def test_keeps_a_start_that_it_cannot_beat(search):
     instance, start = uniform(150)
@@ -67,8 +124,10 @@ def test_works_at_the_ends_of_the_floats(search, scale):
 
 
 @both
-def test_the_seed_decides_and_the_clock_does_not(search, request):
-    instance, start = uniform(80)
+@pytest.mark.parametrize("settings", [{}, {"destinations": 60, "fixed_cost": 0.02}], ids=str)
+def test_the_seed_decides_and_the_clock_does_not(search, settings, request):
+    instance = generate_instance("uniform", 80, 5, 0, **settings)
+    start = mebp.bip(instance)
     trees = [search(instance, start, seed=seed, effort=0.04).parent.tolist() for seed in range(6)]
     assert trees.count(trees[0]) < len(trees)
     request.getfixturevalue("ticks")
@@ -76,8 +135,10 @@ def test_the_seed_decides_and_the_clock_does_not(search, request):
 
 
 @both
-def test_uses_its_budget_and_stops_at_any_stage(search, ticks):
-    instance, start = uniform(70)
+@pytest.mark.parametrize("settings", [{}, {"destinations": 60, "fixed_cost": 0.05}], ids=str)
+def test_uses_its_budget_and_stops_at_any_stage(search, settings, ticks):
+    instance = generate_instance("uniform", 70, 5, 0, **settings)
+    start = mebp.bip(instance)
     for budget in [*range(1, 40, 3), 150]:
         began = next(ticks)
         found = search(instance, start, budget=budget)

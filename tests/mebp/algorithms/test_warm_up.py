@@ -17,6 +17,9 @@ def large():
     rng = np.random.default_rng(0)
     yield mebp.Instance.from_points(rng.random((70, 3)), 3, source=5)
     yield mebp.Instance.from_costs(rng.random((70, 70)))
+    yield mebp.Instance.from_points(rng.random((70, 2)), destinations=range(50), fixed_cost=0.1)
+    yield mebp.Instance.from_points(rng.random((70, 2)), max_range=0.5, levels=2)
+    yield mebp.Instance.from_costs(rng.random((70, 70)), destinations=[3, 4, 5])
 
 warm_up(["optimal"], nodes=20)
 mebp.optimal(mebp.Instance.from_points(np.random.default_rng(0).random((20, 2))))
@@ -24,6 +27,7 @@ assert not any("annealing" in function.__module__ for function, _ in loaded())
 
 for name, run in {
     "ewma": lambda network, start: mebp.ewma(network),
+    "spf": lambda network, start: mebp.spf(network),
     "shrink": lambda network, start: mebp.shrink(network, start, np.int32(2)),
     "less": mebp.less,
     "ilo": lambda network, start: mebp.ilo(network, start, seed=7, budget=0.01),
