@@ -11,7 +11,9 @@ if TYPE_CHECKING:
     from pipeline.operations.query import connect as connect
     from pipeline.operations.query import query as query
     from pipeline.operations.replay import replay as replay
+    from pipeline.operations.report import plot as plot
     from pipeline.operations.report import report as report
+    from pipeline.operations.report import table as table
     from pipeline.operations.run import run as run
     from pipeline.operations.status import status as status
 else:
@@ -19,6 +21,5 @@ else:
 
     _OPERATIONS = ("drop", "estimate", "merge", "query", "replay", "report", "run", "status")
     _homes = {name: f"operations.{name}" for name in _OPERATIONS}
-    export(
-        __name__, ClusterError="errors", Slurm="cluster.slurm", connect="operations.query", **_homes
-    )
+    _homes |= {"connect": _homes["query"], "plot": _homes["report"], "table": _homes["report"]}
+    export(__name__, ClusterError="errors", Slurm="cluster.slurm", **_homes)

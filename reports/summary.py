@@ -12,23 +12,24 @@ from rich.console import Group, RenderableType
 from rich.table import Column, Table
 from rich.text import Text
 
-from mebp.algorithms.names import display_name, in_order
 from mebp.text.wording import ABSENT, count, listing, number, plus_minus, printable
 from reports.analysis.configuration import COLUMNS, Configuration, naming_axes, varying_axes
 from reports.analysis.paper import table2
-from reports.analysis.sources import by_instance
+from reports.analysis.sources import Source, by_instance, open_source
+from reports.labels import UNPROVEN, broken, with_failures
+from reports.settings import Settings
 
 #: A screen, less the lines that follow the summary; and the lines of a table besides its rows.
 _LINES, _WIDTH, _FRAME = 42, 100, 5
-#: The room for a name, beyond which its middle is cut: the most, and the least worth having.
+#: The room for a name, beyond which it takes a further line: the most, and the least worth having.
 _LONGEST_NAME, _SHORTEST_NAME = 52, 24
-_HEADERS = "instances", "power", "arc exchanges", "time (ms)"
+_HEADERS = "instances", "power", "arc exchanges", "total time (ms)"
 
 
 class _Means(NamedTuple):
     instances: int
-    unproven: bool
-    #: The mean and standard error of power, arc exchanges and milliseconds.
+    failed: int
+    #: The mean and half its 95% interval, of power, arc exchanges and milliseconds.
     measures: list[tuple[float | None, float | None]]
 
     @property
@@ -39,55 +40,73 @@ class _Means(NamedTuple):
 _ByConfiguration = dict[Configuration, dict[str, _Means]]
 
 
-def closing(db: DuckDBPyConnection) -> RenderableType:
+def closing(db: DuckDBPyConnection, settings: Settings | None = None) -> RenderableType:
     """What ends a run, within one screen: Table 2 for the paper's experiment, else the means."""
-    return table2(db) or overview(db)
+    source = open_source(db, settings)
+    return table2(source) or overview(source)
 
 
-def overview(db: DuckDBPyConnection) -> RenderableType:
-    """Mean ± standard error by configuration and algorithm, or as much of that as fits."""
-    means = _means(db)
+def overview(source: Source) -> RenderableType:
+    """The means by configuration and algorithm, or as much of that as fits."""
+    means = _means(source)
     if not means:
         return Text("There are no results yet.")
-    if sum(len(own) + _FRAME for own in means.values()) >= _LINES:
-        return _abridged(means)
+    labels = source.settings.labels_of(source.described)
+    names = {
+        name: labels[name] + UNPROVEN * (name in source.unproven) for name in source.algorithms
+    }
     axes, tables = naming_axes(means), []
-    for configuration, by_algorithm in means.items():
+    for configuration, by_algorithm in list(means.items())[:_LINES]:
         rows = [
-            (_name(name, [own]), f"{own.instances:,}", *(plus_minus(*m) for m in own.measures))
-            for name in in_order(by_algorithm)
-            if (own := by_algorithm[name])
+            (
+                with_failures(label, own.failed),
+                f"{own.instances:,}",
+                *(plus_minus(*m) for m in own.measures),
+            )
+            for name, label in names.items()
+            if (own := by_algorithm.get(name))
         ]
         tables.append(_table(configuration.label(axes), _HEADERS, rows))
-    return Group(*tables, Text("Mean ± standard error. Power is relative to BIP = 100.", "dim"))
+    if sum(table.row_count + _FRAME for table in tables) >= _LINES:
+        return _abridged(means, names)
+    note = "Mean ± half the width of its 95% interval. Power is relative to BIP = 100."
+    return Group(*tables, Text(note, "dim"))
 
 
-def _means(db: DuckDBPyConnection) -> _ByConfiguration:
-    columns = "relative_power", "arc_exchanges", "seconds"
+def _means(source: Source) -> _ByConfiguration:
+    from scipy.special import stdtrit
+
+    columns = "relative_power", "arc_exchanges", "total_seconds"
     measures = ", ".join(
-        f"[avg({value}), stddev_samp({value}) / sqrt(count({value}))]"
-        for value in (*columns[:2], "1000 * seconds")
+        f"[avg({value}), stddev_samp({value}) / sqrt(count({value})), count({value})]"
+        for value in (*columns[:2], "1000 * total_seconds")
     )
-    query = f"""
-        SELECT {COLUMNS}, algorithm, count(*), any_value(instance_id),
-               coalesce(min(proven) < 1, false), [{measures}]
-        FROM {{}} GROUP BY ALL ORDER BY ALL
-    """
+
+    def read(runs: str) -> Iterable[tuple[Configuration, str, str, _Means]]:
+        for *axes, name, size, instance, failed, values in source.db.sql(f"""
+            SELECT {COLUMNS}, algorithm, count(*), any_value(instance_id), sum(failed::INT),
+                [{measures}]
+            FROM {runs} WHERE {source.is_shown} GROUP BY ALL ORDER BY ALL
+        """).fetchall():
+            own = [
+                (mean, error and error * float(stdtrit(n - 1, 0.975))) for mean, error, n in values
+            ]
+            yield Configuration(*axes), name, instance, _Means(size, failed, own)
+
     means: _ByConfiguration = defaultdict(dict)
     instances: dict[Configuration, set[str | None]] = defaultdict(set)
-    averaged = by_instance(db, COLUMNS, *columns, "proven")
-    for *axes, name, size, instance, unproven, values in db.sql(query.format(averaged)).fetchall():
-        means[Configuration(*axes)][name] = _Means(size, unproven, values)
-        instances[Configuration(*axes)] |= {instance} if size == 1 else {instance, None}
+    for configuration, name, instance, own in read(by_instance(COLUMNS, *columns)):
+        means[configuration][name] = own
+        instances[configuration] |= {instance} if own.instances == 1 else {instance, None}
     # On a single instance, the repeats are the sample.
-    if single := {configuration for configuration, ids in instances.items() if len(ids) == 1}:
-        for *axes, name, _, _, unproven, values in db.sql(query.format("results")).fetchall():
-            if Configuration(*axes) in single:
-                means[Configuration(*axes)][name] = _Means(1, unproven, values)
+    single = {configuration for configuration, ids in instances.items() if len(ids) == 1}
+    for configuration, name, _, own in read("_runs") if single else ():
+        if configuration in single:
+            means[configuration][name] = own._replace(instances=1)
     return means
 
 
-def _abridged(means: _ByConfiguration) -> RenderableType:
+def _abridged(means: _ByConfiguration, labels: dict[str, str]) -> RenderableType:
     """A line for each algorithm: its power in each configuration, or failing room their range."""
     everywhere: dict[str, list[_Means]] = defaultdict(list)
     excess: dict[str, list[float]] = defaultdict(list)
@@ -98,7 +117,8 @@ def _abridged(means: _ByConfiguration) -> RenderableType:
         for name, own in by_algorithm.items():
             everywhere[name].append(own)
             excess[name] += [] if own.power is None else [own.power - least]
-    names = sorted(in_order(everywhere), key=lambda name: fmean(excess[name] or [float("inf")]))
+    names = [name for name in labels if name in everywhere]
+    names.sort(key=lambda name: fmean(excess[name] or [float("inf")]))
     shown = names[: _LINES - _FRAME - 2]
 
     axes = varying_axes(means) or ["nodes"]
@@ -113,7 +133,7 @@ def _abridged(means: _ByConfiguration) -> RenderableType:
         ]
         for name in shown
     }
-    note = "Mean power with BIP at 100, best first, and the lowest to highest mean time."
+    note = "Mean power with BIP at 100, best first, and the lowest to highest mean total time."
     if _room(headers, cells.values()) >= _SHORTEST_NAME:
         title += f": power by {listing(axes)}"
     else:
@@ -123,10 +143,13 @@ def _abridged(means: _ByConfiguration) -> RenderableType:
             spans = (_span(mean for mean, _ in each) for each in measures)
             cells[name] = [f"{sum(own.instances for own in everywhere[name]):,}", *spans]
         note = "Lowest to highest mean of a configuration; the report has each. BIP's power = 100."
-    if len(shown) < len(names):
-        note += f"\nThese are the best {len(shown)} of {len(names):,} algorithms."
-    rows = [(_name(name, everywhere[name]), *cells[name]) for name in shown]
-    return Group(_table(title, headers, rows), Text(note, "dim"))
+    failed = {name: sum(own.failed for own in everywhere[name]) for name in shown}
+    rows = [(with_failures(labels[name], failed[name]), *cells[name]) for name in shown]
+    while (table := _table(title, headers, rows)).row_count > _LINES - _FRAME - 2:
+        rows.pop()
+    if len(rows) < len(names):
+        note += f"\nThese are the best {len(rows)} of {len(names):,} algorithms."
+    return Group(table, Text(note, "dim"))
 
 
 def _table(title: str, headers: Sequence[str], rows: Sequence[Sequence[str]]) -> Table:
@@ -140,7 +163,8 @@ def _table(title: str, headers: Sequence[str], rows: Sequence[Sequence[str]]) ->
         collapse_padding=True,
     )
     for name, *cells in rows:
-        table.add_row(Text(_shortened(name, room)), *cells)
+        for place, line in enumerate(broken(name, room, cell_len)):
+            table.add_row(Text(line), *cells * (not place))
     return table
 
 
@@ -149,18 +173,6 @@ def _room(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> int:
     return (
         _WIDTH - 4 - sum(2 + max(map(cell_len, each)) for each in zip(headers, *rows, strict=True))
     )
-
-
-def _shortened(name: str, room: int) -> str:
-    """A long name loses some of its start, as variants differ in their parameters."""
-    head, tail = name[: room // 4], name[room // 4 :]
-    while cell_len(name) > room and cell_len(head + tail) >= room:
-        tail = tail[1:]
-    return name if cell_len(name) <= room else f"{head}…{tail}"
-
-
-def _name(algorithm: str, means: list[_Means]) -> str:
-    return printable(display_name(algorithm, unproven=any(own.unproven for own in means)))
 
 
 def _two_decimals(power: float | None) -> str:

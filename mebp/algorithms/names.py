@@ -200,32 +200,3 @@ def _call(written: str, as_typed: bool) -> Call:
             f"In {written!r}, write parameters as (tries=10, mode='fast', strict=True)."
         )
     return Call(written)
-
-
-def steps_of(algorithm: str) -> list[str]:
-    return [str(step) for step in calls_of(algorithm)]
-
-
-def cannot_lose_to(algorithm: str, other: str) -> bool:
-    return describe(algorithm).cannot_lose_to(describe(other))
-
-
-def is_users(algorithm: str) -> bool:
-    return describe(algorithm).is_users
-
-
-def is_random(algorithm: str) -> bool:
-    return describe(algorithm).is_random
-
-
-def is_exact(algorithm: str) -> bool:
-    return describe(algorithm).kind == "exact"
-
-
-def display_name(name: str, *, unproven: bool) -> str:
-    """The name for readers, which must not pass off the solver's unproven trees as optima."""
-    return f"{name} (not all proven)" if unproven else name
-
-
-def built_in(step: str) -> BuiltIn | None:
-    return calls_of(step)[0].built_in

@@ -15,7 +15,7 @@ class Column(NamedTuple):
     of: str = ""
     """Where a worker's `Result` has the value, if not under the column's name."""
     metric: str = ""
-    """If reports compare algorithms on it, its name for readers. Less is better."""
+    """If reports test algorithms against each other on it, its name for readers. Less is better."""
     is_counter: bool = False
     before: int | None = None
     """Its value in rows that are older than it is."""
@@ -60,11 +60,11 @@ MEASURES = (
     Column("arc_exchanges", int, metric="arc exchanges", is_counter=True),
     Column("node_checks", int, metric="node checks", is_counter=True),
     Column("rounds", int, metric="rounds", is_counter=True),
-    Column("seconds", float, metric="time"),
+    Column("seconds", float, metric="own time"),
     Column("lower_bound", float, of="tree.lower_bound"),
     Column("proven", bool, of="tree.proven"),
     Column("peak_bytes", int),
-    Column("total_seconds", float, derived=_TOTAL_SECONDS),
+    Column("total_seconds", float, metric="total time", derived=_TOTAL_SECONDS),
     Column("cpu_seconds", float),
     Column("transmitters", int, of="tree.transmitters"),
     Column("max_power", float, of="tree.max_power"),

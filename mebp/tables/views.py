@@ -34,14 +34,21 @@ def _older_value(column: Column, derive: bool) -> str:
     return f'({value})::{_TYPES[column.type]} AS "{column.name}"'
 
 
-def gaps(rows: str = "results", everything: str = "results") -> str:
-    """A query for `rows` with their gap, in percent, to the instance's best in `everything`."""
+def literal(value: object) -> str:
+    """As SQL. A query's parameters would do, but DuckDB then takes half a second to load pandas."""
+    if value is None or isinstance(value, bool | int | float):
+        return "NULL" if value is None else repr(value)
+    return "'{}'".format(str(value).replace("'", "''"))
+
+
+def gaps(rows: str, trees: str) -> str:
+    """A query for `rows` with their gap, in percent, to the instance's best among `trees`."""
     return f"""
         SELECT own.*, best_known, CASE
             WHEN own.total_power = best_known THEN 0
             ELSE 100 * (own.total_power / nullif(best_known, 0) - 1)
         END AS gap
-        FROM {rows} AS own JOIN (
-            SELECT instance_id, min(total_power) AS best_known FROM {everything} GROUP BY ALL
+        FROM {rows} AS own LEFT JOIN (
+            SELECT instance_id, min(total_power) AS best_known FROM {trees} GROUP BY ALL
         ) USING (instance_id)
     """

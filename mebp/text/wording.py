@@ -19,11 +19,16 @@ def number(value: float | None, error: float | None = None) -> str:
     return f"{value:z,.{_decimals(value, digits=4)}f}"
 
 
-def plus_minus(value: float | None, error: float | None) -> str:
-    """Such as '94.531 ± 0.069'; the bare value if it has no error."""
-    if value is None or not error:
+def plus_minus(value: float | None, reach: float | None) -> str:
+    """A mean and half the width of its 95% interval, as '94.53 ± 0.14'. No other figure has a ±."""
+    if value is None or not reach:
         return number(value)
-    return f"{number(value, error)} ± {number(error, error)}"
+    return f"{number(value, reach)} ± {number(reach, reach)}"
+
+
+def with_error(value: float | None, error: float | None) -> str:
+    """A value and its standard error, as '94.531 (0.069)'."""
+    return f"{number(value, error)} ({number(error, error)})" if error else number(value)
 
 
 def p_value(p: float | None) -> str:

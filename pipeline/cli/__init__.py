@@ -9,7 +9,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from mebp.errors import InputError
-from pipeline.cli import drop, merge, new, query, report, run, show, solve, status
+from pipeline.cli import drop, merge, new, plot, query, report, run, show, solve, status
 from pipeline.cli.reading import word_warnings_plainly
 from pipeline.errors import ClusterError, SandboxLost, is_machines_fault
 from pipeline.signals import interruptible
@@ -21,7 +21,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _module in (run, new, status, query, report, show, merge, drop, solve):
+for _module in (run, new, status, query, report, plot, show, merge, drop, solve):
     app.command()(getattr(_module, _module.__name__.rpartition(".")[2]))
 
 

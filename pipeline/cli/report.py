@@ -1,7 +1,7 @@
 """`mebp report`: statistics, figures and a page, from the stored rows."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -17,6 +17,17 @@ def report(
     ] = False,
     out: Annotated[Path | None, typer.Option(help="The folder, if not DIR/report.")] = None,
     figure: Annotated[str | None, typer.Option(help="Remake only this one, as power.")] = None,
+    config: Annotated[
+        Path | None, typer.Option(metavar="FILE", help=r"Use and keep this file's \[report] table.")
+    ] = None,
 ) -> None:
     """Write the report again from the stored rows."""
-    print(pipeline.report(folder, out, where=where, planned=planned, figure=figure))
+    from pipeline.cluster.cores import usable_cores
+
+    options: dict[str, Any] = {
+        "where": where,
+        "planned": planned,
+        "figure": figure,
+        "config": config,
+    }
+    print(pipeline.report(folder, out, processes=1 if figure else usable_cores(), **options))

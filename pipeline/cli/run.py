@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import sys
 from contextlib import nullcontext
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -97,9 +98,14 @@ def run(
                 cluster=pipeline.Slurm(**slurm) if cluster else None,
                 recompute=redo or recompute,
                 wait=wait,
-                report=report,
+                report=False,
                 **part,
             )
+        if report and done.computed + done.reused + done.failed:
+            from pipeline.cluster.cores import usable_cores
+
+            print("Writing the report.", file=sys.stderr)
+            done = replace(done, report=pipeline.report(done.folder, processes=usable_cores()))
     except KeyboardInterrupt:
         print(f"Interrupted. {resume}", file=sys.stderr)
         raise typer.Exit(130) from None
@@ -128,13 +134,15 @@ def _shard(written: str) -> tuple[int, int]:
 def _conclude(done: Run, advice: str) -> None:
     from rich.console import Console
 
+    from pipeline.operations.settings import settings_of
     from pipeline.store.database import open_database
     from pipeline.store.folder import Folder
     from reports.analysis.completeness import failures
     from reports.summary import closing
 
-    with open_database(Folder(done.folder)) as db:
-        Console(width=None if sys.stdout.isatty() else 100).print(closing(db), "")
+    with open_database(folder := Folder(done.folder)) as db:
+        summary = closing(db, settings_of(folder, db))
+        Console(width=None if sys.stdout.isatty() else 100).print(summary, "")
         failed = failures(db) if done.failed else []
     reused = f", {done.reused:,} stored already" if done.reused else ""
     print(f"Results: {done.folder} ({count(done.computed, 'row')} computed{reused})")

@@ -12,7 +12,7 @@ from pipeline.cli.aligning import aligned
 from pipeline.cli.common import ResultFolder
 
 if TYPE_CHECKING:
-    from reports.analysis.completeness import Failure
+    from reports.analysis.completeness import FailureCount
 
 _MOST_FAILURES, _MOST_SHARDS = 10, 30
 
@@ -45,7 +45,7 @@ def status(folder: ResultFolder) -> None:
         raise typer.Exit(1)
 
 
-def failure_lines(failures: list[Failure]) -> list[str]:
+def failure_lines(failures: list[FailureCount]) -> list[str]:
     lines = [
         printable(
             f"{each.algorithm}: {each.cause} on {count(each.instances, 'instance')}, "

@@ -43,8 +43,7 @@ def load(wanted: ExperimentLike, overrides: Sequence[str] = ()) -> Loaded:
         origin, home, text, table = "The experiment", Path(), "", _plain(wanted, functions)
     else:
         origin, path = os.fspath(wanted), find(wanted)
-        home, text = path.parent, _read(path, origin)
-        table = _parse(text, origin)
+        home, (table, text) = path.parent, read_toml(path, origin)
         if not any(key.strip().lower() == "name" for key in table):
             table["name"] = path.stem
     if overrides:
@@ -54,12 +53,13 @@ def load(wanted: ExperimentLike, overrides: Sequence[str] = ()) -> Loaded:
     return Loaded(experiment, origin, text, home, functions)
 
 
-def _read(path: Path, origin: str) -> str:
+def read_toml(path: Path, origin: str) -> tuple[dict[str, Any], str]:
+    """The content, and the text."""
     with path.open("rb") as file:
         data = file.read(MAX_BYTES + 1)
     if len(data) > MAX_BYTES:
         raise InputError(f"{origin}: an experiment file has at most {MAX_BYTES >> 20} MiB.")
-    return decode(data, origin)
+    return _parse(text := decode(data, origin), origin), text
 
 
 def find(wanted: str | os.PathLike[str]) -> Path:

@@ -13,6 +13,7 @@ from mebp.algorithms.names import in_order, variants_of
 from mebp.errors import InputError, suggest
 from mebp.text.wording import listing
 from pipeline.operations.preparing import Names, as_names
+from pipeline.operations.settings import keep_settings, settings_of
 from pipeline.signals import interruptible
 from pipeline.store.database import ROW_KEY, open_database
 from pipeline.store.details import keys_of
@@ -68,6 +69,7 @@ def drop(
         with open_database(stored) as db:
             names = _algorithms(db, as_names(algorithm)) if algorithm else None
             keys = _keys(db, names, where) if where else None
+            settings = settings_of(stored, db)
         if names and keys is None and "bip" in names:
             raise InputError("bip cannot be dropped, as every other row is relative to its.")
         moved = Counter[tuple[str, str]]()
@@ -86,6 +88,7 @@ def drop(
             set_aside(stored, table, choose)
 
         make_ready(stored, stored.read_manifest(), Inventory())
+        keep_settings(stored, settings)  # so that the others keep their colours
         # In this order, a call that follows a kill still finds whatever is left.
         for table in ("failure_log", "results", *(["planned"] if keys is None else [])):
             move(table)

@@ -74,7 +74,7 @@ def estimate(
 
         estimate("paper").core_hours
     """
-    whole, plan, folder = prepared = prepare(experiment, out, only, shard)
+    whole, plan, folder, _ = prepared = prepare(experiment, out, only, shard)
     inventory = take_inventory(folder, partial(is_current, algorithms=whole.algorithms))
     batches, _ = prepared.work_left(inventory)
     seconds, is_lower_bound = _calibrate(plan, batches) if batches else (0.0, False)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from mebp.errors import InputError
+from pipeline.operations.settings import keep_settings, merged_settings
 from pipeline.signals import interruptible
 from pipeline.store.folder import Folder
 from pipeline.store.inventory import Inventory, take_inventory
@@ -62,6 +63,7 @@ def merge(folders: Iterable[str | os.PathLike[str]], out: str | os.PathLike[str]
         inventories = [take_inventory(folder) for folder in everything]
         for damage in (damage for each in inventories[1:] for damage in each.damaged):
             raise damage
+        settings = merged_settings(everything)
         incomplete = [each.incomplete for each in inventories]
         with united(everything, incomplete) as db:
             refuse_conflicts(db, everything)
@@ -70,6 +72,7 @@ def merge(folders: Iterable[str | os.PathLike[str]], out: str | os.PathLike[str]
             if target.exists:
                 raise InputError(f"Another run has just written to {out}. Merge again.")
         make_ready(target, manifest, Inventory(incomplete=incomplete[0]))
+        keep_settings(target, settings)
         incomplete[0].clear()
         with united(everything, incomplete) as db:  # afresh, as files may have changed
             offered, added = copy_new(db, target, sources)

@@ -6,12 +6,14 @@ from typing import Any, NamedTuple
 
 from mebp.errors import InputError
 from pipeline.experiment.loading import ExperimentLike
+from pipeline.operations.settings import planned_settings
 from pipeline.plan.missing import missing
 from pipeline.plan.plan import Plan, make_plan
 from pipeline.plan.work import Batch
 from pipeline.store.attempts import earlier_failures
 from pipeline.store.folder import Folder
 from pipeline.store.inventory import Inventory
+from reports.settings import Settings
 
 #: An algorithm's name or function, or several.
 Names = str | Iterable[str]
@@ -22,6 +24,7 @@ class Prepared(NamedTuple):
     part: Plan
     """What this call is to compute of it."""
     folder: Folder
+    settings: Settings
 
     def work_left(self, inventory: Inventory) -> tuple[list[Batch], int]:
         """The batches to compute, and the number of rows whose failure is final."""
@@ -49,7 +52,8 @@ def prepare(
             )
     plan = make_plan(experiment)
     part = plan.part(None if only is None else as_names(only), shard)
-    return Prepared(plan, part, Folder.for_experiment(plan.experiment.name, out, shard))
+    folder = Folder.for_experiment(plan.experiment.name, out, shard)
+    return Prepared(plan, part, folder, planned_settings(plan, folder))
 
 
 def as_names(given: Any) -> list[str]:

@@ -26,6 +26,7 @@ from pipeline.errors import ClusterError
 from pipeline.experiment.loading import ExperimentLike
 from pipeline.operations.preparing import Names, as_names, prepare
 from pipeline.operations.progress import Progress
+from pipeline.operations.settings import keep_settings
 from pipeline.plan.algorithms import is_current
 from pipeline.plan.backlog import Backlog
 from pipeline.plan.missing import rows_asked_for
@@ -126,7 +127,7 @@ def run(
         )
     allow_open_files()
     where = _choose(workers, scheduler, client, cluster)
-    whole, plan, folder = prepared = prepare(experiment, out, only, shard)
+    whole, plan, folder, settings = prepared = prepare(experiment, out, only, shard)
     terminal = Progress(quiet=not progress)
     with interruptible(), folder.locked():
         inventory = _clear_the_way(folder, whole, recompute, terminal)
@@ -135,6 +136,7 @@ def run(
         others = inventory.rows - rows_asked_for(whole, inventory.done)
         terminal.say(_opening(plan, folder, reused, others))
         store_plan(folder, whole)
+        keep_settings(folder, settings)
         if batches:
             computed, failed = _compute(folder, plan, batches, where, wait, terminal)
         else:
@@ -144,11 +146,11 @@ def run(
             for warning in _warnings(folder, plan):
                 terminal.say(printable(f"Warning: {warning}"))
         page = None
-        if report and inventory.rows + computed:
+        if report:
             from pipeline.operations.report import report as write  # imports plotting libraries
 
             terminal.say("Writing the report.")
-            page = write(folder.path)
+            page = write(folder.path, progress=progress)
     return Run(folder.path, computed, reused, failed + final, page)
 
 

@@ -13,7 +13,7 @@ from pipeline.store.database import open_database
 from pipeline.store.folder import Folder
 from pipeline.store.inputs import damaged_inputs
 from pipeline.store.inventory import take_inventory
-from reports.analysis.completeness import Failure, failures, tallies
+from reports.analysis.completeness import FailureCount, failures, tallies
 
 
 class Counts(NamedTuple):
@@ -32,7 +32,7 @@ class Status:
     failed: int
     remaining: int
     algorithms: dict[str, Counts]
-    failures: list[Failure]
+    failures: list[FailureCount]
     damaged_files: list[Path]
     lacking_shards: list[str] = field(default_factory=list)
     """Such as '3/8', if rows remain and the folder has had some shards but not these."""

@@ -1,7 +1,6 @@
 """The work that an experiment asks for."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import accumulate
@@ -9,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple, Self
 
 from mebp.algorithms.names import variants_of
-from mebp.errors import InputError, suggest
+from mebp.errors import InputError, located, suggest
 from mebp.files.network import Network
 from mebp.inputs.limits import MAX_ALGORITHMS, MAX_INSTANCES, MAX_PAIRS, MAX_SERIES, require_within
 from pipeline.experiment.loading import ExperimentLike, load
@@ -112,18 +111,18 @@ def make_plan(wanted: ExperimentLike) -> Plan:
     for number, block in enumerate(experiment.instances, start=1):
         place = f"{origin}, [[instances]] block {number}"
         if (names := tuple(block.algorithms or experiment.algorithms)) not in chosen:
-            with _located(f"{place if block.algorithms else origin}, algorithms"):
+            with located(f"{place if block.algorithms else origin}, algorithms"):
                 grids = experiment.parameters
                 chosen[names] = resolve(names, sources.step, grids, experiment.budgets)
-        with _located(place):
+        with located(place):
             _add_block(plan, block, chosen[names])
     plan.algorithms = list({a.name: a for chains in chosen.values() for a in chains}.values())
-    with _located(f"{origin}, algorithms"):
+    with located(f"{origin}, algorithms"):
         steps = [step for each in plan.algorithms for step in each.steps]
         require_within(len(plan.algorithms) - 1, MAX_ALGORITHMS, "algorithms")
         require_run(experiment.parameters, steps)
         sources.require_used(steps)
-    with _located(origin):
+    with located(origin):
         require_within(plan.instances, MAX_INSTANCES, "instances")
         pairs = sum(plan.repeats[name] for requests in plan.requests.values() for name in requests)
         require_within(pairs, MAX_PAIRS, "combinations times algorithms times repeats")
@@ -168,11 +167,3 @@ def _idle_keys(plan: Plan) -> Iterator[str]:
     if not any(step.is_anytime for each in plan.algorithms for step in each.steps):
         for key in experiment.budgets:
             yield f"{key} has no effect, as none of these algorithms takes a budget."
-
-
-@contextmanager
-def _located(place: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None

@@ -1,15 +1,18 @@
 """A result folder as DuckDB tables."""
 
+import re
 import tempfile
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 import duckdb
 from duckdb import DuckDBPyConnection
 
-from mebp.errors import InputError
+from mebp.errors import InputError, InputWarning
 from mebp.tables.columns import KEY
 from mebp.tables.views import gaps
+from mebp.text.wording import listing, some
 from pipeline.signals import on_signal
 from pipeline.store.attaching import attach
 from pipeline.store.checksums import DamagedFile
@@ -19,6 +22,7 @@ from pipeline.store.read_only import allow_condition
 #: What a row is known by, as SQL columns.
 ROW_KEY = ", ".join(f'"{name}"' for name in KEY)
 
+_TEXT = r"'(?:[^']|'')*'"  # in SQL
 _IS_ASKED = """
     ON asked.series_id = tried.series_id AND asked.algorithm = tried.algorithm
     AND tried.replicate < asked.instances AND tried."repeat" < asked.repeats
@@ -105,13 +109,26 @@ def show_tables(db: DuckDBPyConnection, where: str | None = None, planned: bool 
         "machines": "FROM stored.machines",
         "algorithms": _NAMED_ALGORITHMS,
         "failures": _OUTSTANDING,
-        # Whichever rows are chosen, the best known tree stays the folder's best.
-        "gaps": gaps("main.results", "stored.results"),
+        "gaps": gaps("main.results", "main.results"),
     }
     for name in DETAILS:  # a kill may have come between their write and that of their rows
         queries[name] = f"FROM stored.{name} SEMI JOIN main.results USING ({ROW_KEY})"
     for name, query in queries.items():
         db.execute(f"CREATE VIEW {name} AS {query}")
+
+
+def _unknown_algorithms(db: DuckDBPyConnection, where: str) -> str:
+    """A sentence, if the condition compares `algorithm` with a name that no row has."""
+    lists = re.findall(
+        rf"(?i)\balgorithm\W?\s*(?:[=!<>]+|(?:not\s+)?in\s*[(\[])((?:\s*{_TEXT}\s*,?)+)", where
+    )
+    named = [text[1:-1].replace("''", "'") for text in re.findall(_TEXT, " ".join(lists))]
+    stored = [name for (name,) in db.sql("SELECT algorithm FROM stored.algorithms").fetchall()]
+    if unknown := [repr(name) for name in named if name not in stored]:
+        return (
+            f" No row has the algorithm {listing(unknown, 'or')}. The names are {some(stored, 30)}."
+        )
+    return ""
 
 
 def _narrow(db: DuckDBPyConnection, queries: dict[str, str], where: str) -> None:
@@ -121,8 +138,11 @@ def _narrow(db: DuckDBPyConnection, queries: dict[str, str], where: str) -> None
         is_empty = not db.sql("FROM results LIMIT 1").fetchall()
     except duckdb.Error as error:
         raise InputError(f"Cannot use the condition {where!r}: {error}") from None
+    unknown = _unknown_algorithms(db, where)
     if is_empty:
-        raise InputError(f"No result meets the condition {where!r}.")
+        raise InputError(f"No result meets the condition {where!r}.{unknown}")
+    if unknown:
+        warnings.warn(unknown.strip(), InputWarning, stacklevel=2)
     for name in ("planned", "failure_log"):
         try:
             db.sql(queries[name]).filter(where).create_view(name)

@@ -30,7 +30,7 @@ def lost_details(folder: Folder, path: Path, rows: pa.Table) -> pa.Array:
         names = [p["algorithm"] for p in pairs if table in _tables(folder.path, *p.values())]
         needs = pc.is_in(rows["algorithm"], pa.array(names, pa.string()))
         if table == "trees":
-            needs = pc.or_(needs, pc.invert(rows["proven"].fill_null(True)))
+            needs = pc.and_not(needs, rows["proven"].fill_null(False))  # it can be computed again
         needs = pc.and_(needs, rows["peak_bytes"].is_valid())  # format 1 had neither
         if pc.any(needs).as_py():
             stored = keys_of(read_table(folder.path / table / path.name, table))
@@ -54,5 +54,7 @@ def _tables_of_step(folder: Folder, step: Call, digest: str) -> Iterator[str]:
             is_anytime = code.is_generator(step.function) if code.modules else False
         if step.place == step.name:  # a program, or a function from a notebook
             yield "trees"
+    elif step.built_in.is_exact:
+        yield "trees"
     if is_anytime:
         yield from ("traces", "trees") if step.budget(1) else ("traces",)

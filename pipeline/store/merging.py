@@ -152,8 +152,7 @@ def refuse_conflicts(db: DuckDBPyConnection, folders: list[Folder]) -> None:
 def copy_new(db: DuckDBPyConnection, target: Folder, sources: list[Folder]) -> tuple[int, int]:
     """Give the target all that it lacks. Return how many rows were offered, and how many added."""
     for source in sources:
-        kept = [*source.networks.glob("[!.]*"), *source.plugins.glob("[!.]*")]
-        for path in [*kept, *filter(Path.exists, [source.settings])]:
+        for path in [*source.networks.glob("[!.]*"), *source.plugins.glob("[!.]*")]:
             if not (copy := target.path / path.relative_to(source.path)).exists():
                 target.keep(copy, path.read_bytes())
     for table, sql in _SMALL_TABLES.items():

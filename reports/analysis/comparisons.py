@@ -1,185 +1,152 @@
 """Algorithms against each other, within one configuration: paired by instance, if several."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from functools import lru_cache
 from itertools import combinations
-from typing import Literal, NamedTuple
 
 import numpy as np
 
-from mebp.algorithms.names import built_in, cannot_lose_to, steps_of
-from mebp.arrays import Floats
+from mebp.algorithms.names import Algorithm, in_order
+from mebp.arrays import Floats, Ints
 from mebp.tables.columns import COUNTERS
-from reports.analysis import inference
-from reports.analysis.configuration import Configuration
-from reports.analysis.friedman import friedman
-from reports.analysis.inference import DECIMALS, LEVEL, Contrast, Estimate
-from reports.analysis.metrics import METRICS, POWER, SHORTEST_TIME, TIME
-from reports.analysis.samples import Sample, contenders
+from reports.analysis.inference import DECIMALS, Contrast, paired
+from reports.analysis.measures import OWN_TIME, POWER, SCORED, SHORTEST_TIME, TIMES
+from reports.analysis.samples import Sample
 from reports.analysis.unpaired import unpaired
+from reports.analysis.verdicts import Columns, Pairs, judged
 
-Verdict = Literal["equivalent", "better", "worse", "inconclusive", "gain"]
-
-
-@dataclass(frozen=True)
-class Comparison:
-    """`algorithm` minus `baseline`: negative differences are wins."""
-
-    configuration: Configuration
-    metric: str
-    algorithm: str
-    baseline: str
-    pairs: int
-    #: Instances tried in this configuration on which either of the two has no value.
-    unpaired: int
-    difference: Estimate
-    #: For time alone: the geometric mean of algorithm / baseline.
-    ratio: Estimate | None
-    wins: int
-    ties: int
-    losses: int
-    rank_biserial: float
-    #: The p-values are None for the power of a search against its own start.
-    p_wilcoxon: float | None
-    p_equivalence: float | None
-    #: The numbers of runs, where those on a single instance are the sample.
-    runs: tuple[int, int] | None
-    p_holm: float | None = None
-
-    @property
-    def direction(self) -> Literal["better", "worse"] | None:
-        """The side of a significant difference, provided that the mean and the ranks agree."""
-        effect = self.ratio.mean - 1 if self.ratio else self.difference.mean
-        if self.p_holm is None or self.p_holm >= LEVEL or effect * self.rank_biserial <= 0:
-            return None
-        return "better" if effect < 0 else "worse"
-
-    @property
-    def verdict(self) -> Verdict:
-        if self.p_wilcoxon is None:
-            return "gain"
-        if self.p_equivalence is not None and self.p_equivalence < LEVEL:
-            return "equivalent"
-        return self.direction or "inconclusive"
-
-    @property
-    def note(self) -> str:
-        """What the verdict alone would hide."""
-        sample = "runs on one instance: {} against {}".format(*self.runs) if self.runs else ""
-        return "; ".join(filter(None, [self._caveat, sample]))
-
-    @property
-    def _caveat(self) -> str:
-        if self.verdict == "equivalent" and self.direction:
-            return f"detectably {self.direction}"
-        if not self.wins and not self.losses:
-            return "all ties"
-        if self.p_holm is not None and self.p_holm < LEVEL and not self.direction:
-            return "mean and ranks disagree"
-        return ""
+#: So many differences are ranked at a time.
+_MOST_DIFFERENCES = 1_000_000
 
 
-class Overall(NamedTuple):
-    """Friedman's test of whether any of `algorithms` differ."""
-
-    configuration: Configuration
-    metric: str
-    algorithms: list[str]
-    instances: int
-    statistic: float
-    p: float
-
-
-def comparisons(sample: Sample, margin: float) -> Iterator[Comparison]:
-    """Every pair on every metric. Holm's family is the pairs tested on one metric."""
-    for metric in METRICS:
-        family = [
-            comparison
-            for baseline, algorithm in combinations(_measured(sample, metric), 2)
-            if (comparison := _compare(sample, metric, algorithm, baseline, margin))
-        ]
-        adjusted = iter(inference.holm([c.p_wilcoxon for c in family if c.p_wilcoxon]))
-        yield from (replace(c, p_holm=next(adjusted)) if c.p_wilcoxon else c for c in family)
-
-
-def overall(sample: Sample) -> Iterator[Overall]:
-    """Friedman's test for each metric. Starts are left out, as they would decide it alone."""
-    for metric in METRICS:
-        names = contenders(_measured(sample, metric))
-        if len(names) < 3:
-            continue
-        values = np.array([sample.values(metric, name) for name in names])
-        complete = values[:, ~np.isnan(values).any(axis=0)]
-        if (instances := complete.shape[1]) > 1:
-            test = friedman(complete)
-            yield Overall(sample.configuration, metric, names, instances, *test)
-
-
-def _measured(sample: Sample, metric: str) -> list[str]:
-    """The algorithms that have `metric`. A construction's counters, all zero, measure nothing."""
-    names = [name for name in sample.algorithms if np.isfinite(sample.values(metric, name)).any()]
-    if metric not in COUNTERS:
-        return names
-    return [name for name in names if any((sample.values(c, name) > 0).any() for c in COUNTERS)]
-
-
-def _compare(
-    sample: Sample, metric: str, algorithm: str, baseline: str, margin: float
-) -> Comparison | None:
-    if cannot_lose_to(baseline, algorithm):
-        algorithm, baseline = baseline, algorithm
-    ours, theirs = sample.values(metric, algorithm), sample.values(metric, baseline)
-    both = ~np.isnan(ours - theirs)
-    if not both.any():
+def compared(sample: Sample, column: str, measure: str, margin: float | None) -> Columns | None:
+    """Every pair on a column, which holds this `measure`. None if there is no pair."""
+    algorithms, settings = tuple(measured(sample, column)), sample.settings
+    names = np.array([each.algorithm for each in algorithms], object)
+    focus = settings.focus_among(names)
+    first, second, cannot_lose = pairs_of(algorithms, focus)
+    if not len(first):
         return None
-    runs = None
-    if len(both) > 1:
-        ours, theirs = ours[both], theirs[both]
-    else:
-        ours, theirs = (sample.observations(metric, name) for name in (algorithm, baseline))
-        runs = (len(ours), len(theirs)) if len(ours) + len(theirs) > 2 else None
-    # A deterministic algorithm's value is a constant to subtract, but its time is just one draw.
-    has_constant = metric != TIME and any(
-        len(values) == 1 and _is_deterministic(name)
-        for name, values in ((algorithm, ours), (baseline, theirs))
+    values = np.array([sample.values(column, name) for name in names])
+    has_value = np.isfinite(values).astype(float)
+    shared = (has_value @ has_value.T)[first, second].astype(int)
+    first, second, cannot_lose, shared = (
+        a[shared > 0] for a in (first, second, cannot_lose, shared)
     )
-    is_unpaired = runs is not None and not has_constant
+    if not len(first):
+        return None
+    # Only a score keeps a failure from helping. Without one, it bars a verdict in its favour.
+    is_scored = measure in SCORED and settings.failures == "score"
+    excess = excess_failures(sample, names)[first, second] * (not is_scored)
+    pairs = Pairs(names[first], names[second], cannot_lose & (measure in SCORED), np.sign(excess))
+    single = [sample.observations(column, name) for name in names] if values.shape[1] == 1 else []
+    has_runs = any(len(runs) > 1 for runs in single)
 
-    def contrast(first: Floats, second: Floats) -> Contrast:
-        return unpaired(first, second) if is_unpaired else inference.paired(first - second)
+    def contrast(scale: Callable[[Floats], Floats]) -> Contrast:
+        if not has_runs:
+            return in_chunks(first, second, scale(values))
+        # A deterministic algorithm's value is a constant to subtract, but its time is one draw.
+        constants = [measure not in TIMES and _is_deterministic(each) for each in algorithms]
+        return _of_runs(first, second, [scale(runs) for runs in single], constants)
 
-    if metric == TIME:  # times scatter in proportion to their size, so they are compared as ratios
-        effect = contrast(*(np.log(np.maximum(each, SHORTEST_TIME)) for each in (ours, theirs)))
-        difference = (
-            unpaired(ours, theirs).difference
-            if is_unpaired
-            else inference.estimate((ours - theirs).round(DECIMALS))
+    if measure in TIMES:  # times scatter in proportion to their size, so ratios are compared
+        logs, plain = contrast(lambda t: np.log(np.maximum(t, SHORTEST_TIME))), contrast(np.asarray)
+        found = judged(logs, pairs, settings.significance, None, focus)
+        ratios = np.exp([logs.mean, *logs.ends])
+        found |= zip(("ratio", "ratio_low", "ratio_high"), ratios, strict=True)
+        found["ratio_error"] = ratios[0] * logs.error
+        differences = plain.mean, plain.error, *plain.ends
+        found |= zip(("mean_difference", "error", "ci_low", "ci_high"), differences, strict=True)
+    else:
+        own_margin = margin if measure == POWER else None
+        found = judged(contrast(np.asarray), pairs, settings.significance, own_margin, focus)
+
+    starts = np.array([each.start for each in algorithms], object)
+    found["is_fair"] = (starts[first] == starts[second]) | (measure != OWN_TIME)
+    found["runs"] = np.full(len(first), None)
+    remarks = np.where(found["is_fair"], "", "different starts: see total_seconds").astype(object)
+    for place, pair in enumerate(zip(first, second, strict=True) if has_runs else ()):
+        if sum(runs := tuple(len(single[each]) for each in pair)) > 2:
+            found["runs"][place] = runs
+            remarks[place] = _joined(
+                remarks[place], "runs on one instance: {} against {}".format(*runs)
+            )
+    for place in np.flatnonzero(remarks).tolist():
+        found["note"][place] = _joined(found["note"][place], remarks[place])
+    return found | {"pairs": shared, "unpaired": values.shape[1] - shared}
+
+
+def measured(sample: Sample, column: str) -> list[Algorithm]:
+    """Those that have values in it. A construction's counters, all zero, measure nothing."""
+
+    def is_measured(name: str) -> bool:
+        has_counted = column not in COUNTERS or any(
+            (sample.runs(c, name) > 0).any() for c in COUNTERS
         )
-    else:
-        effect = contrast(ours, theirs)
-        difference = effect.difference
-    wins, ties, losses = effect.counts
-    # A start that runs against the clock gives another tree each time, so a chain can lose to it.
-    tested = not (metric == POWER and cannot_lose_to(algorithm, baseline) and not losses)
-    return Comparison(
-        sample.configuration,
-        metric,
-        algorithm,
-        baseline,
-        pairs=int(both.sum()),
-        unpaired=int((~both).sum()),
-        difference=difference,
-        ratio=effect.difference.exp() if metric == TIME else None,
-        wins=wins,
-        ties=ties,
-        losses=losses,
-        rank_biserial=effect.correlation,
-        p_wilcoxon=effect.p if tested else None,
-        p_equivalence=effect.equivalence(margin) if tested and metric == POWER else None,
-        runs=runs,
-    )
+        return has_counted and bool(np.isfinite(sample.values(column, name)).any())
+
+    return [each for name, each in sample.algorithms.items() if is_measured(name)]
 
 
-def _is_deterministic(algorithm: str) -> bool:
-    declared = map(built_in, steps_of(algorithm))
-    return all(step and not step.is_random and not step.is_anytime for step in declared)
+@lru_cache(64)
+def pairs_of(algorithms: tuple[Algorithm, ...], focus: str | None) -> tuple[Ints, Ints, np.ndarray]:
+    """Each pair's algorithm and baseline, by their places, and whether it cannot lose.
+
+    The baseline is the other's start, or else not the focus, or else the earlier.
+    """
+    places = {each.algorithm: place for place, each in enumerate(algorithms)}
+    pairs = []
+    for second, first in combinations(map(places.__getitem__, in_order(places)), 2):
+        ours, theirs = algorithms[first], algorithms[second]
+        forwards, backwards = ours.cannot_lose_to(theirs), theirs.cannot_lose_to(ours)
+        if backwards or (theirs.algorithm == focus and not forwards):
+            first, second = second, first
+        pairs.append((first, second, forwards or backwards))
+    columns = np.array(pairs, np.int64).reshape(-1, 3).T
+    return columns[0], columns[1], columns[2].astype(bool)
+
+
+@lru_cache(64)
+def contenders(algorithms: tuple[Algorithm, ...]) -> list[str]:
+    """Those that are not merely the start of another."""
+    _, baselines, cannot_lose = pairs_of(algorithms, None)
+    starts = set(baselines[cannot_lose].tolist())
+    return [each.algorithm for place, each in enumerate(algorithms) if place not in starts]
+
+
+def excess_failures(sample: Sample, names: Sequence[str] | np.ndarray) -> Floats:
+    """How many more of the instances that both tried the row's algorithm failed than the column's.
+
+    Of an instance with repeats, the share that failed counts.
+    """
+    failed = np.array([sample.values("failed", name) for name in names], float)
+    shares = np.nan_to_num(failed) @ np.isfinite(failed).T
+    return np.asarray((shares - shares.T).round(DECIMALS // 2))
+
+
+def in_chunks(
+    first: Ints, second: Ints, values: Floats, reduce: Callable[[Floats], Floats] = np.asarray
+) -> Contrast:
+    """The contrasts of these rows of `values`, whose differences may first be reduced to fewer."""
+    size = max(_MOST_DIFFERENCES // values.shape[1], 1)
+    chunks = (slice(at, at + size) for at in range(0, len(first), size))
+    parts = [paired(reduce(values[first[chunk]] - values[second[chunk]])) for chunk in chunks]
+    return Contrast(*np.concatenate(parts, axis=1))
+
+
+def _of_runs(first: Ints, second: Ints, runs: list[Floats], constants: list[bool]) -> Contrast:
+    def of_pair(ours: int, theirs: int) -> Contrast:
+        is_one_pair = len(runs[ours]) == len(runs[theirs]) == 1
+        if is_one_pair or any(constants[n] and len(runs[n]) == 1 for n in (ours, theirs)):
+            return paired((runs[ours] - runs[theirs])[None])
+        return unpaired(runs[ours], runs[theirs])
+
+    return Contrast(*np.concatenate(list(map(of_pair, first, second)), axis=1))
+
+
+def _is_deterministic(algorithm: Algorithm) -> bool:
+    return not algorithm.is_random and not algorithm.budget(1)
+
+
+def _joined(*remarks: str) -> str:
+    return "; ".join(filter(None, remarks))

@@ -5,7 +5,6 @@ from typing import NamedTuple
 from duckdb import DuckDBPyConnection
 
 from reports.analysis.configuration import COLUMNS, Configuration
-from reports.analysis.sources import current
 
 
 class Tally(NamedTuple):
@@ -18,9 +17,11 @@ class Tally(NamedTuple):
     failed: int
     missing: int
     unproven: int
+    #: Those of `done` that needed a further attempt, and so count as failed in a report.
+    retried: int
 
 
-class Failure(NamedTuple):
+class FailureCount(NamedTuple):
     """The failures of one algorithm from one cause, with one of them as an example."""
 
     algorithm: str
@@ -32,18 +33,20 @@ class Failure(NamedTuple):
     runs: int
 
 
-def tallies(db: DuckDBPyConnection) -> list[Tally]:
+def tallies(db: DuckDBPyConnection, prefix: str = "") -> list[Tally]:
+    """`prefix` stands before the names of the tables."""
     key = f"series_id, algorithm, {COLUMNS}"
     rows = db.sql(f"""
         WITH plan AS (
             SELECT {key}, max(instances) AS instances, max(repeats) AS repeats
-            FROM {current(db, "planned")} GROUP BY ALL
+            FROM {prefix}planned GROUP BY ALL
         ),
         tried AS (
-            SELECT {key}, replicate, repeat, 1 AS done, (proven IS FALSE)::INT AS unproven
-            FROM {current(db, "results")}
+            SELECT {key}, replicate, repeat, 1 AS done, (proven IS FALSE)::INT AS unproven,
+                (attempts > 1)::INT AS retried
+            FROM {prefix}results
             UNION ALL BY NAME
-            SELECT {key}, replicate, repeat, 1 AS failed FROM {current(db, "failures")}
+            SELECT {key}, replicate, repeat, 1 AS failed FROM {prefix}failures
         ),
         counts AS (
             SELECT {key}, instances * repeats AS asked FROM plan
@@ -53,17 +56,18 @@ def tallies(db: DuckDBPyConnection) -> list[Tally]:
         )
         SELECT {COLUMNS}, algorithm,
                coalesce(sum(asked), 0), count(done), count(failed),
-               coalesce(sum(asked), 0) - coalesce(sum(answered), 0), coalesce(sum(unproven), 0)
+               coalesce(sum(asked), 0) - coalesce(sum(answered), 0), coalesce(sum(unproven), 0),
+               coalesce(sum(retried), 0)
         FROM counts GROUP BY ALL ORDER BY ALL
     """).fetchall()
     axes = len(Configuration._fields)
     return [Tally(Configuration(*row[:axes]), *row[axes:]) for row in rows]
 
 
-def failures(db: DuckDBPyConnection) -> list[Failure]:
+def failures(db: DuckDBPyConnection, prefix: str = "") -> list[FailureCount]:
     rows = db.sql(f"""
         SELECT algorithm, cause, count(DISTINCT instance_id), min(instance_id),
                coalesce(arg_min(message, (instance_id, repeat)), ''), count(*)
-        FROM {current(db, "failures")} GROUP BY ALL ORDER BY ALL
+        FROM {prefix}failures GROUP BY ALL ORDER BY ALL
     """).fetchall()
-    return [Failure(*row) for row in rows]
+    return [FailureCount(*row) for row in rows]

@@ -1,10 +1,20 @@
 """Configurations: the groups of instances that statistics never cross."""
 
 from collections import namedtuple
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
-from mebp.problem.axes import AXES
+from mebp.problem.axes import AXES, LAYOUT_PARAMETERS
+from mebp.text.wording import printable
+
+#: What it means that a setting has no value.
+_UNSET = {
+    "destinations": "broadcast",
+    "max_range": "any range",
+    "fixed_cost": "no fixed cost",
+    "levels": "any power",
+    "shadowing": "no shadowing",
+}
 
 if TYPE_CHECKING:
     _Axes = Any
@@ -21,38 +31,50 @@ class Configuration(_Axes):  # type: ignore[misc]
 
     def label(self, axes: Collection[str]) -> str:
         """The values of `axes` in words, such as 'disc, 1,000 nodes, alpha 2'."""
-        named = zip(self._fields, self, strict=True)
-        return ", ".join(
-            _phrase(axis, value) for axis, value in named if axis in axes and value is not None
-        )
+        return phrases({axis: value for axis, value in self._asdict().items() if axis in axes})
 
 
 #: The axes as a list of SQL columns.
 COLUMNS = ", ".join(Configuration._fields)
 
 
+def same_configuration(one: str, other: str) -> str:
+    """A condition in SQL on the rows of two tables."""
+    return " AND ".join(
+        f"{one}.{a} IS NOT DISTINCT FROM {other}.{a}" for a in Configuration._fields
+    )
+
+
 def varying_axes(configurations: Iterable[Configuration]) -> list[str]:
     """The axes that tell these configurations apart.
 
-    A parameter with one value is not among them, even if some layouts lack it.
+    A layout's parameter with one value is not among them, even if other layouts lack it.
     """
     columns = zip(Configuration._fields, zip(*configurations, strict=True), strict=False)
-    return [axis for axis, values in columns if len(set(values) - _implied(axis)) > 1]
+    implied = dict.fromkeys(LAYOUT_PARAMETERS, frozenset([None]))
+    return [axis for axis, values in columns if len(set(values) - implied.get(axis, set())) > 1]
 
 
-def naming_axes(configurations: Iterable[Configuration]) -> set[str]:
-    """The axes worth spelling out: those that vary, and the two that a reader always wants."""
-    return {"layout", "nodes", *varying_axes(configurations)}
+def naming_axes(configurations: Collection[Configuration]) -> set[str]:
+    """The axes worth spelling out: those that vary, and those that a reader always wants."""
+    multicast = {"destinations" for each in configurations if each.destinations}
+    return {"layout", "nodes", *multicast, *varying_axes(configurations)}
 
 
-def _implied(axis: str) -> set[None]:
-    # The layout says whether a parameter applies, but not whether a file has an alpha.
-    return set() if axis == "alpha" else {None}
+def phrases(values: Mapping[str, Any]) -> str:
+    """
+    >>> phrases({"layout": "disc", "nodes": 1000, "destinations": None, "fixed_cost": 1e8})
+    'disc, 1,000 nodes, broadcast, fixed cost 100000000'
+    """
+    return printable(", ".join(filter(None, map(_phrase, values, values.values()))))
 
 
 def _phrase(axis: str, value: Any) -> str:
-    if axis == "layout":
+    words = axis.replace("_", " ")
+    if value is None:
+        return _UNSET.get(axis, "")
+    if axis in ("layout", "network"):
         return str(value)
     if isinstance(value, int):
-        return f"{value:,} {axis.removesuffix('s') if value == 1 else axis}"
-    return f"{axis} {value:.12g}" if isinstance(value, float) else f"{axis} {value}"
+        return f"{value:,} {words.removesuffix('s') if value == 1 else words}"
+    return f"{words} {value:.12g}" if isinstance(value, float) else f"{words} {value}"

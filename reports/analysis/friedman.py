@@ -1,17 +1,44 @@
 """Friedman's test of whether any of several algorithms differ."""
 
+from collections.abc import Iterator
 from functools import lru_cache
 from itertools import permutations
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
 from mebp.arrays import Floats, Ints
-from reports.analysis.inference import DECIMALS, EXACT_UP_TO, above_zero
+from reports.analysis.comparisons import contenders, measured
+from reports.analysis.configuration import Configuration
+from reports.analysis.inference import DECIMALS, EXACT_UP_TO, SMALLEST_P
+from reports.analysis.measures import TESTED
+from reports.analysis.samples import Sample
 
 #: The most rank sums that the exact distribution may take to work out, and the most algorithms.
 _MOST_SUMS, _MOST_ALGORITHMS = 2_000_000, 8
 _DRAWS = 20_000
+
+
+class FriedmanTest(NamedTuple):
+    configuration: Configuration
+    metric: str
+    algorithms: list[str]
+    instances: int
+    statistic: float
+    p: float
+
+
+def friedman_tests(sample: Sample) -> Iterator[FriedmanTest]:
+    """One for each measure. Starts are left out, as they would decide it alone."""
+    for measure in TESTED:
+        names = contenders(tuple(measured(sample, measure)))
+        if len(names) < 3:
+            continue
+        values = np.array([sample.values(measure, name) for name in names])
+        complete = values[:, ~np.isnan(values).any(axis=0)]
+        if (instances := complete.shape[1]) > 1:
+            yield FriedmanTest(sample.configuration, measure, names, instances, *friedman(complete))
 
 
 def friedman(values: Floats) -> tuple[float, float]:
@@ -27,7 +54,7 @@ def friedman(values: Floats) -> tuple[float, float]:
     observed = np.square(ranks.sum(axis=1), dtype=float).sum()
     statistic = float((algorithms - 1) * observed / np.square(ranks).sum())
     if instances > EXACT_UP_TO:
-        return statistic, above_zero(special.chdtrc(algorithms - 1, statistic))
+        return statistic, max(float(special.chdtrc(algorithms - 1, statistic)), SMALLEST_P)
     patterns = tuple(sorted(map(tuple, np.sort(ranks.T).tolist())))
     if exact := _exact(patterns):
         squares, weights = exact
@@ -60,7 +87,15 @@ def _exact(patterns: tuple[tuple[int, ...], ...]) -> tuple[Ints, Floats] | None:
 @lru_cache(maxsize=16)
 def _drawn(patterns: tuple[tuple[int, ...], ...]) -> Ints:
     """The same for random orders, under a fixed seed so that a report can be reproduced."""
-    random = np.random.default_rng(0)
-    sums = sum(random.permuted(np.tile(pattern, (_DRAWS, 1)), axis=1) for pattern in patterns)
-    squares: Ints = np.square(sums).sum(axis=1)
-    return squares
+    orders = _random_orders(len(patterns[0]))
+    sums = np.zeros(orders[0].shape, np.int16)
+    for pattern, order in zip(patterns, orders, strict=False):
+        sums += np.array(pattern, np.int16).take(order, mode="clip")
+    return np.asarray(np.einsum("ij,ij->i", sums, sums, dtype=np.int64))
+
+
+@lru_cache(maxsize=2)
+def _random_orders(algorithms: int) -> list[Ints]:
+    """Shuffling takes far longer than using an order, so all tests share these."""
+    random, places = np.random.default_rng(0), np.arange(algorithms, dtype=np.int16)
+    return [random.permuted(np.tile(places, (_DRAWS, 1)), axis=1) for _ in range(EXACT_UP_TO)]

@@ -5,12 +5,11 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy import stats
 
 from mebp.arrays import Floats
 from reports.analysis.configuration import Configuration
-from reports.analysis.inference import Estimate, estimate
-from reports.analysis.metrics import METRICS, SHORTEST_TIME, TIME
+from reports.analysis.inference import Interval, estimate
+from reports.analysis.measures import DESCRIBED, SHORTEST_TIME, TESTED, TIMES
 from reports.analysis.samples import Sample
 
 
@@ -20,10 +19,10 @@ class Mean(NamedTuple):
     metric: str
     instances: int
     runs: int
-    estimate: Estimate
+    estimate: Interval
     maximum: float
-    #: For time alone. One stall of a busy machine can swamp a mean, but hardly moves this.
-    geometric: Estimate | None
+    #: For times alone. One stall of a busy machine can swamp a mean, but hardly moves this.
+    geometric: Interval | None
 
 
 class Growth(NamedTuple):
@@ -31,6 +30,7 @@ class Growth(NamedTuple):
 
     family: Configuration
     algorithm: str
+    metric: str
     sizes: list[int]
     exponent: float
     standard_error: float | None
@@ -38,7 +38,7 @@ class Growth(NamedTuple):
 
 def means(sample: Sample) -> Iterator[Mean]:
     for algorithm in sample.algorithms:
-        for metric in METRICS:
+        for metric in (*TESTED, *DESCRIBED):
             if len(values := sample.observations(metric, algorithm)):
                 runs = sample.runs(metric, algorithm)
                 done = ~np.isnan(runs)
@@ -50,25 +50,28 @@ def means(sample: Sample) -> Iterator[Mean]:
                     runs=int(done.sum()),
                     estimate=estimate(values),
                     maximum=float(np.nanmax(runs)),
-                    geometric=geometric_mean(values) if metric == TIME else None,
+                    geometric=geometric_mean(values) if metric in TIMES else None,
                 )
 
 
 def growth(all_means: Iterable[Mean]) -> Iterator[Growth]:
     """A power law for each algorithm that was timed at two sizes or more."""
-    times: dict[tuple[Configuration, str], dict[int, float]] = defaultdict(dict)
+    times: dict[tuple[Configuration, str, str], dict[int, float]] = defaultdict(dict)
     for mean in all_means:
         nodes = mean.configuration.nodes
         if mean.geometric and nodes:
             family = mean.configuration.without("nodes")
-            times[family, mean.algorithm][nodes] = mean.geometric.mean
-    for (family, algorithm), seconds in times.items():
+            times[family, mean.algorithm, mean.metric][nodes] = mean.geometric.mean
+    for (family, algorithm, metric), seconds in times.items():
         if len(seconds) > 1:
-            line = stats.linregress(np.log(list(seconds)), np.log(list(seconds.values())))
+            x, y = (each - each.mean() for each in np.log([*seconds.items()]).T)
+            slope, freedom = float(x @ y / (x @ x)), len(x) - 2
             # A line through two points fits perfectly, which says nothing of its error.
-            error = float(np.nan_to_num(line.stderr)) if len(seconds) > 2 else None
-            yield Growth(family, algorithm, list(seconds), float(line.slope), error)
+            error = (
+                float(np.linalg.norm(y - slope * x) / (freedom * x @ x) ** 0.5) if freedom else None
+            )
+            yield Growth(family, algorithm, metric, list(seconds), slope, error)
 
 
-def geometric_mean(seconds: Floats) -> Estimate:
+def geometric_mean(seconds: Floats) -> Interval:
     return estimate(np.log(np.maximum(seconds, SHORTEST_TIME))).exp()

@@ -8,7 +8,7 @@ import numpy as np
 from mebp.arrays import Floats
 from reports.analysis.configuration import Configuration
 from reports.analysis.inference import estimate
-from reports.analysis.metrics import SAME_POWER
+from reports.analysis.measures import SAME_POWER
 from reports.analysis.samples import Sample, observations
 
 
@@ -45,6 +45,7 @@ def gaps(sample: Sample) -> Iterator[Gap]:
         if not known.any():
             continue
         least, most = np.where(known, [ratios(power, best), ratios(power, bound)], np.nan)
+        is_tree = sample.is_result(algorithm)
         # Above a best tree that costs nothing, a ratio has no value.
         finite = observations(np.where(np.isinf(least), np.nan, least))
         low = estimate(finite if len(finite) else np.ones(1))
@@ -57,13 +58,13 @@ def gaps(sample: Sample) -> Iterator[Gap]:
             ratio_low=low.mean,
             ratio_high=None if np.isinf(most).any() else float(observations(most).mean()),
             ratio_standard_error=low.error,
-            share_optimal_low=_share_of_ones(most),
-            share_optimal_high=_share_of_ones(least),
+            share_optimal_low=_share_of_ones(most, is_tree),
+            share_optimal_high=_share_of_ones(least, is_tree),
         )
 
 
-def _share_of_ones(runs: Floats) -> float:
-    return float(observations(np.where(np.isnan(runs), np.nan, runs == 1)).mean())
+def _share_of_ones(runs: Floats, is_tree: np.ndarray) -> float:
+    return float(observations(np.where(np.isnan(runs), np.nan, (runs == 1) & is_tree)).mean())
 
 
 def ratios(values: Floats, reference: Floats) -> Floats:

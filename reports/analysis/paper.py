@@ -10,8 +10,9 @@ from rich.console import Group, RenderableType
 from rich.table import Column, Table
 from rich.text import Text
 
-from mebp.text.wording import ABSENT, count, plus_minus
-from reports.analysis.sources import by_instance
+from mebp.problem.axes import SETTINGS
+from mebp.text.wording import ABSENT, count, with_error
+from reports.analysis.sources import Source, by_instance
 
 _SEARCHES = ("sweep", "sweep_critical", "bus")
 _PAPER_INSTANCES = 100
@@ -34,11 +35,12 @@ _PUBLISHED: dict[int, dict[str, tuple[float, ...]]] = {
     },
 }
 
-_SETTINGS = (
-    f"layout = 'uniform' AND alpha = 2 AND source = 'random' AND nodes IN {tuple(_PUBLISHED)}"
-)
+_SETTINGS = f"""
+    layout = 'uniform' AND alpha = 2 AND source = 'random' AND nodes IN {tuple(_PUBLISHED)}
+    AND {" AND ".join(f"{name} IS NULL" for name in SETTINGS)}
+"""
 
-HEADER = ("metric", "algorithm", "here ± s.e.", "paper", "z", "")
+HEADER = ("metric", "algorithm", "here (s.e.)", "paper", "z", "")
 EXPLANATION = (
     "z is the difference from the paper in standard errors, counting the sampling error of the "
     "paper's 100 instances as well as ours. Beyond 3 a figure differs; between 2 and 3 it is "
@@ -47,7 +49,7 @@ EXPLANATION = (
 )
 
 
-class Cell(NamedTuple):
+class Published(NamedTuple):
     """One published mean and ours."""
 
     nodes: int
@@ -69,22 +71,22 @@ class Cell(NamedTuple):
         return (
             self.metric.removeprefix("relative_").replace("_", " "),
             self.algorithm,
-            plus_minus(self.mean, self.standard_error),
+            with_error(self.mean, self.standard_error),
             f"{self.published:,.{3 if self.metric == 'relative_power' else 2}f}",
             ABSENT if self.z is None else f"{self.z:+z.1f}",
             "" if self.agreement == "matches" else self.agreement,
         )
 
 
-def cells(db: DuckDBPyConnection) -> list[Cell]:
+def cells(source: Source) -> list[Published]:
     """The published figures for which `results` has rows, if this is the paper's experiment."""
-    if not is_all_of(db):
+    if not _is_all_of(source.db):
         return []
     measures = tuple(_PUBLISHED[1000])
-    rows = db.sql(f"""
+    rows = source.db.sql(f"""
         SELECT nodes, metric, algorithm, count(*),
                round(avg(value), 9), round(stddev_samp(value), 9)
-        FROM {by_instance(db, "nodes", *measures)}
+        FROM (FROM {by_instance("nodes", *measures)} WHERE {source.is_shown})
         UNPIVOT (value FOR metric IN ({", ".join(measures)}))
         GROUP BY ALL
     """).fetchall()
@@ -98,17 +100,19 @@ def cells(db: DuckDBPyConnection) -> list[Cell]:
     ]
 
 
-def is_all_of(db: DuckDBPyConnection) -> bool:
+def _is_all_of(db: DuckDBPyConnection) -> bool:
     """Does all that was done or planned have the paper's settings and algorithms?"""
+    if db.sql("FROM _failed LIMIT 1").fetchall():  # its means would hide them
+        return False
     beyond = f"({_SETTINGS} AND algorithm IN {('bip', *_SEARCHES)}) IS NOT TRUE"
-    tables = ("planned", "failures", "results")
-    return not any(db.sql(f"FROM {table} WHERE {beyond} LIMIT 1").fetchall() for table in tables)
+    tables = ("planned", "results")
+    return not any(db.sql(f"FROM _{table} WHERE {beyond} LIMIT 1").fetchall() for table in tables)
 
 
-def table2(db: DuckDBPyConnection) -> RenderableType | None:
+def table2(source: Source) -> RenderableType | None:
     """The comparison for a terminal, or None if this is not the paper's experiment."""
     tables = []
-    for _, group in groupby(cells(db), key=lambda cell: cell.nodes):
+    for _, group in groupby(cells(source), key=lambda cell: cell.nodes):
         of_size = list(group)
         fullest = max(of_size, key=lambda cell: cell.instances)
         table = Table(
@@ -130,12 +134,12 @@ def table2(db: DuckDBPyConnection) -> RenderableType | None:
 
 def _cell(
     key: tuple[int, str, str], published: float, size: int, mean: float, deviation: float | None
-) -> Cell:
+) -> Published:
     error = None if deviation is None else deviation / math.sqrt(size)
     if not deviation or size < _FEWEST_INSTANCES:
         reason = "too few" if size < _FEWEST_INSTANCES else "no spread"
-        return Cell(*key, size, mean, error, published, None, reason)
+        return Published(*key, size, mean, error, published, None, reason)
     # The paper gives no spread. If it ran the same experiment, it had ours.
     z = (mean - published) / (deviation * math.sqrt(1 / size + 1 / _PAPER_INSTANCES))
     agreement = "differs" if abs(z) > 3 else "doubtful" if abs(z) > 2 else "matches"
-    return Cell(*key, size, mean, error, published, z, agreement)
+    return Published(*key, size, mean, error, published, z, agreement)

@@ -21,12 +21,23 @@ class Profile:
         self._tried: Counter[str] = Counter()
 
     def add(self, sample: Sample, algorithms: list[str]) -> None:
-        best = np.fmin.reduce([np.fmin.reduce(sample.runs(self._column, n)) for n in algorithms])
+        """Only where all these ran, and on the instances that all tried, so that shares compare."""
+        if not algorithms or not set(algorithms) <= sample.algorithms.keys():
+            return
+        values = {
+            name: np.where(sample.is_result(name), sample.runs(self._column, name), np.nan)
+            for name in algorithms
+        }
+        common = np.all([np.isfinite(sample.values("failed", name)) for name in algorithms], axis=0)
+        if not common.any():
+            return
+        fastest = np.fmin.reduce(np.concatenate([*values.values()]))
+        best = sample.best if self._column == "total_power" else fastest
         for name in algorithms:
-            tried = np.isfinite(sample.runs("failed", name))
+            tried = np.isfinite(sample.runs("failed", name)) & common
             runs = tried.sum(axis=0)
             # An instance counts once, and its repeats share that. NaN falls beyond the last factor.
-            places = FACTORS.searchsorted(ratios(sample.runs(self._column, name), best)[tried])
+            places = FACTORS.searchsorted(ratios(values[name], best)[tried])
             weights = (tried / np.maximum(runs, 1))[tried]
             self._within[name] += np.bincount(places, weights, len(FACTORS) + 1)[:-1].cumsum()
             self._tried[name] += int((runs > 0).sum())

@@ -1,26 +1,33 @@
-"""Stored rows as arrays that are paired by instance, one configuration at a time."""
+"""Runs as arrays that are paired by instance, one configuration at a time."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import accumulate, groupby
 
 import numpy as np
-import pandas as pd
-from duckdb import DuckDBPyConnection
 
-from mebp.algorithms.names import cannot_lose_to, in_order
+from mebp.algorithms.names import Algorithm
 from mebp.arrays import Floats
-from reports.analysis.configuration import COLUMNS, Configuration
-from reports.analysis.metrics import METRICS
-from reports.analysis.sources import current
+from mebp.problem.axes import LAYOUT_PARAMETERS
+from mebp.tables.views import literal
+from reports.analysis.configuration import COLUMNS, Configuration, same_configuration
+from reports.analysis.measures import DESCRIBED, TESTED
+from reports.analysis.sources import Source
+from reports.settings import Settings
 
 _SCAN_ROWS, _MOST_SCANS = 1_000_000, 20
-_VALUES = {
-    **dict.fromkeys((*METRICS, "total_power", "lower_bound"), "DOUBLE"),
-    **dict.fromkeys(("proven", "failed"), "FLOAT"),
+_MEASURED = {
+    **{name: f"{name}::DOUBLE" for name in (*TESTED, "total_power", "tree_power", "lower_bound")},
+    **{name: f"{name}::DOUBLE" for name in DESCRIBED},
+    "proven": "proven::FLOAT",
 }
+#: Instances on the same points are one network, whatever their alpha, source, group and radio.
+_NETWORK = f"""
+    CASE WHEN network_id NOTNULL THEN hash(network_id) WHEN network NOTNULL THEN hash(network)
+    ELSE hash(seed, replicate, a.layout, a.nodes, a.{", a.".join(LAYOUT_PARAMETERS)}) END
+"""
 
 
 @dataclass(frozen=True)
@@ -29,22 +36,25 @@ class Sample:
 
     Each array in `columns` has a row for each repeat of each algorithm and a column for each
     instance, with NaN where there is no value. `failed` is 1 for a failure, 0 for a result and NaN
-    if never tried.
+    if never tried. A failure has a score in the columns of power, unless failures are skipped.
     """
 
     configuration: Configuration
-    algorithms: list[str]
+    settings: Settings
+    #: Those to report on, in order.
+    algorithms: dict[str, Algorithm]
     columns: dict[str, Floats]
-    #: Each algorithm's first row, and then the number of rows. By default each has one.
-    starts: Sequence[int] = range(2**31)
-    #: The hash of each `instance_id`, in rising order.
-    instances: np.ndarray = field(default_factory=lambda: np.zeros(0))
+    rows: dict[str, slice]
+    #: The hash of each `instance_id`, in rising order, and that of its network.
+    instances: np.ndarray
+    networks: np.ndarray
+    #: The file, if each has a sample of its own.
+    network: str | None = None
     _means: dict[tuple[str, str], Floats] = field(default_factory=dict)
 
     def runs(self, column: str, algorithm: str) -> Floats:
         """A row for each repeat."""
-        place = self.algorithms.index(algorithm)
-        return self.columns[column][self.starts[place] : self.starts[place + 1]]
+        return self.columns[column][self.rows[algorithm]]
 
     def values(self, column: str, algorithm: str) -> Floats:
         """For each instance, the mean of its repeats."""
@@ -55,10 +65,19 @@ class Sample:
     def observations(self, column: str, algorithm: str) -> Floats:
         return observations(self.runs(column, algorithm))
 
+    def failures(self, algorithm: str) -> int:
+        return int((self.runs("failed", algorithm) == 1).sum())
+
+    def is_result(self, algorithm: str) -> np.ndarray:
+        """For each run, whether its power is that of a tree, and not a failure's score."""
+        if self.settings.failures == "skip":
+            return ~np.isnan(self.runs("tree_power", algorithm))
+        return np.asarray(self.runs("failed", algorithm) == 0)
+
     @cached_property
     def best(self) -> Floats:
-        """The least total power of any run on each instance."""
-        least: Floats = np.fmin.reduce(self.columns["total_power"])
+        """The least total power of any tree on each instance."""
+        least: Floats = np.fmin.reduce(self.columns["tree_power"])
         return least
 
     @cached_property
@@ -74,11 +93,10 @@ class Sample:
 
 def instance_means(runs: Floats) -> Floats:
     """The mean of each column's values, and NaN if it has none."""
+    if len(runs) == 1:
+        return np.asarray(runs[0])
     with np.errstate(invalid="ignore"):
-        means: Floats = (
-            runs[0] if len(runs) == 1 else np.nansum(runs, 0) / np.sum(~np.isnan(runs), 0)
-        )
-    return means
+        return np.asarray(np.nansum(runs, 0) / np.sum(~np.isnan(runs), 0))
 
 
 def observations(runs: Floats) -> Floats:
@@ -87,50 +105,54 @@ def observations(runs: Floats) -> Floats:
     return values[~np.isnan(values)]
 
 
-def contenders(algorithms: list[str]) -> list[str]:
-    """The algorithms that are not merely the start of another."""
-    return [a for a in algorithms if not any(cannot_lose_to(other, a) for other in algorithms)]
-
-
-def samples(db: DuckDBPyConnection) -> Iterator[Sample]:
-    """Each configuration's sample, in order.
+def samples(
+    source: Source,
+    values: Mapping[str, str] = _MEASURED,
+    runs: str = "_runs",
+    by_network: bool = False,
+) -> Iterator[Sample]:
+    """Each configuration's sample, in order, with a column for each of these SQL `values`.
 
     A scan takes several configurations, and only numbers leave the database. Sorting all rows in
     one would take far more memory.
     """
-    attempts = f"""(
-        SELECT *, false AS failed FROM {current(db, "results")}
-        UNION ALL BY NAME
-        SELECT instance_id, algorithm, repeat, {COLUMNS}, true AS failed
-        FROM {current(db, "failures")}
-    )"""
+    db, file = source.db, "network" if by_network else "NULL"
     db.execute(f"""
-        CREATE OR REPLACE TEMP TABLE configurations AS
-        SELECT (row_number() OVER (ORDER BY {COLUMNS}))::INT AS configuration, *
-        FROM (SELECT {COLUMNS}, count(*) AS size FROM {attempts} GROUP BY ALL)
+        CREATE OR REPLACE TEMP TABLE _configurations AS
+        SELECT (row_number() OVER (ORDER BY {COLUMNS}, file))::INT AS configuration, * FROM (
+            SELECT {COLUMNS}, {file}::TEXT AS file, count(*) AS size, max("repeat") + 1 AS repeats
+            FROM {runs} GROUP BY ALL HAVING bool_or({source.is_shown})
+        )
     """)
-    listed = db.sql("FROM configurations ORDER BY configuration").fetchall()
-    configurations = {number: Configuration(*axes) for number, *axes, _ in listed}
-    lasts = dict(db.sql(f"SELECT algorithm, max(repeat) FROM {attempts} GROUP BY ALL").fetchall())
-    algorithms, repeats = in_order(lasts), max(lasts.values(), default=0) + 1
-
-    same = " AND ".join(f"a.{axis} IS NOT DISTINCT FROM c.{axis}" for axis in Configuration._fields)
+    listed = {row[0]: row[1:] for row in db.sql("FROM _configurations ORDER BY 1").fetchall()}
+    names, repeats = list(source.described), max((row[-1] for row in listed.values()), default=1)
+    numbered = ", ".join(f"({literal(name)}, {number})" for number, name in enumerate(names))
     query = f"""
-        SELECT configuration, hash(instance_id) AS instance,
-               ((list_position($algorithms::VARCHAR[], algorithm) - 1) * {repeats} + repeat)::INT
-                   AS run,
-               {", ".join(f"{name}::{kind} AS {name}" for name, kind in _VALUES.items())}
-        FROM {attempts} a JOIN configurations c ON {same}
-        WHERE configuration BETWEEN $first AND $last
-    """
-    for scan in _scans({number: size for number, *_, size in listed}):
+        SELECT configuration, hash(instance_id) AS instance, {_NETWORK} AS points,
+               (number * {repeats} + "repeat")::INT AS run, failed::FLOAT AS failed,
+               {", ".join(f"a._{name} AS {name}" for name in values)}
+        FROM (SELECT *, {", ".join(f"{sql} AS _{name}" for name, sql in values.items())}
+            FROM {runs} AS gaps) AS a
+        JOIN (VALUES {numbered}) AS numbers(algorithm, number) USING (algorithm)
+        JOIN _configurations AS c
+            ON {same_configuration("a", "c")} AND {file}::TEXT IS NOT DISTINCT FROM file
+        WHERE configuration BETWEEN """
+    for scan in _scans({number: row[-2] for number, row in listed.items()}):
         pieces = defaultdict(list)
-        params = {"algorithms": algorithms, "first": scan[0], "last": scan[-1]}
-        for batch in db.sql(query, params=params).to_arrow_reader(100_000):
-            for number, rows in batch.to_pandas().groupby("configuration"):
-                pieces[number].append(rows)
+        for batch in db.sql(f"{query}{scan[0]} AND {scan[-1]}").to_arrow_reader(100_000):
+            arrays = {
+                name: batch[name].to_numpy(zero_copy_only=False) for name in batch.column_names
+            }
+            numbers = arrays.pop("configuration")
+            order = np.argsort(numbers, kind="stable")
+            for own in np.split(order, np.flatnonzero(np.diff(numbers[order])) + 1):
+                pieces[numbers[own[0]]].append({name: each[own] for name, each in arrays.items()})
         for number in scan:
-            yield _sample(configurations[number], algorithms, repeats, pieces.pop(number))
+            *axes, network, _, _ = listed[number]
+            columns, rows, instances, networks = _arranged(pieces.pop(number), names, repeats)
+            shown = {name: source.described[name] for name in source.algorithms if name in rows}
+            arranged = shown, columns, rows, instances, networks
+            yield Sample(Configuration(*axes), source.settings, *arranged, network)
 
 
 def _scans(sizes: dict[int, int]) -> list[list[int]]:
@@ -140,22 +162,31 @@ def _scans(sizes: dict[int, int]) -> list[list[int]]:
     return [list(scan) for _, scan in groupby(sizes, key=lambda number: ends[number] // rows)]
 
 
-def _sample(
-    configuration: Configuration, algorithms: list[str], repeats: int, pieces: list[pd.DataFrame]
-) -> Sample:
+def _arranged(
+    pieces: list[dict[str, np.ndarray]], algorithms: list[str], repeats: int
+) -> tuple[dict[str, Floats], dict[str, slice], np.ndarray, np.ndarray]:
     # Sorted instances make every sum, to its last bit, independent of the order of storage.
     instances, present = (
-        np.sort(pd.concat(rows[key] for rows in pieces).unique()) for key in ("instance", "run")
+        np.unique(np.concatenate([piece[key] for piece in pieces])) for key in ("instance", "run")
     )
     numbers, repeat = np.divmod(present, repeats)
     heights = dict(zip(numbers.tolist(), (repeat + 1).tolist(), strict=True))  # the last counts
     starts = [0, *accumulate(heights.values())]
     row_of = np.take(starts, np.searchsorted(list(heights), numbers)) + repeat
-    shape = starts[-1], len(instances)
-    columns = {name: np.full(shape, np.nan, pieces[0][name].dtype) for name in _VALUES}
+    shape, networks = (starts[-1], len(instances)), np.zeros_like(instances)
+    columns = {
+        name: np.full(shape, np.nan, values.dtype)
+        for name, values in pieces[0].items()
+        if name not in ("instance", "points", "run")
+    }
     while pieces:  # each is freed as it is used, which lowers the peak of memory
-        rows = pieces.pop()
-        places = row_of[present.searchsorted(rows["run"])], instances.searchsorted(rows["instance"])
+        piece = pieces.pop()
+        places = (
+            row_of[present.searchsorted(piece["run"])],
+            instances.searchsorted(piece["instance"]),
+        )
+        networks[places[1]] = piece["points"]
         for name, array in columns.items():
-            array[places] = rows[name]
-    return Sample(configuration, [algorithms[n] for n in heights], columns, starts, instances)
+            array[places] = piece[name]
+    rows = {algorithms[n]: slice(*starts[place : place + 2]) for place, n in enumerate(heights)}
+    return columns, rows, instances, networks

@@ -4,19 +4,20 @@ import math
 from functools import lru_cache
 
 import numpy as np
-from scipy import special, stats
+from scipy import special
 
 from mebp.arrays import Floats
-from reports.analysis.inference import DECIMALS, Contrast, above_zero, estimate, with_interval
+from reports.analysis.inference import DECIMALS, SMALLEST_P, Contrast, estimate, ranks_of
 
 #: Up to this many pairs of runs, the rank-sum test counts every way to divide the ranks.
+#: SciPy's exact test ignores ties, and its permutation test lists the ways one by one.
 _EXACT_PAIRS = 1000
 
 
 def unpaired(ours: Floats, theirs: Floats) -> Contrast:
     """Welch's interval and Wilcoxon's rank-sum test. Each run is set against each of the other."""
     first, second = estimate(ours), estimate(theirs)
-    error, freedom = None, float(min(len(ours), len(theirs)) - 1)
+    error, freedom = math.nan, float(min(len(ours), len(theirs)) - 1)
     if first.error is not None and second.error is not None:
         error = math.hypot(first.error, second.error)
         if error:
@@ -26,18 +27,14 @@ def unpaired(ours: Floats, theirs: Floats) -> Contrast:
     losses, no_wins = (int(np.sort(theirs).searchsorted(ours, s).sum()) for s in ("left", "right"))
     pairs = len(ours) * len(theirs)
     wins = pairs - no_wins
-    return Contrast(
-        with_interval(round(first.mean - second.mean, DECIMALS), error, freedom),
-        freedom,
-        (wins, no_wins - losses, losses),
-        _rank_sum_p(ours, theirs),
-        (losses - wins) / pairs,
-    )
+    mean, p = round(first.mean - second.mean, DECIMALS), _rank_sum_p(ours, theirs)
+    fields = mean, error, freedom, wins, no_wins - losses, losses, p, (losses - wins) / pairs
+    return Contrast(*np.array(fields)[:, None])
 
 
 def _rank_sum_p(ours: Floats, theirs: Floats) -> float:
     total, size = len(ours) + len(theirs), min(len(ours), len(theirs))
-    ranks = (2 * stats.rankdata(np.r_[ours, theirs])).astype(int)  # whole, even with ties
+    ranks = (2 * ranks_of(np.r_[ours, theirs][None])[0]).astype(int)  # whole, even with ties
     distance = abs(ranks[: len(ours)].sum() - len(ours) * (total + 1))
     if not distance:
         return 1.0
@@ -47,7 +44,9 @@ def _rank_sum_p(ours: Floats, theirs: Floats) -> float:
         return float(ways[as_far].sum() / ways.sum())
     deviation = math.sqrt(len(ours) * len(theirs) / total * ranks.var(ddof=1))
     # With many ties the normal curve can claim more than the most extreme division would show.
-    return above_zero(max(2 * special.ndtr(-distance / deviation), 1 / math.comb(total, size)))
+    return float(
+        max(2 * special.ndtr(-distance / deviation), 1 / math.comb(total, size), SMALLEST_P)
+    )
 
 
 @lru_cache(maxsize=256)

@@ -2,67 +2,66 @@
 
 from matplotlib.axes import Axes
 
-from reports.analysis.comparisons import Comparison
 from reports.analysis.configuration import varying_axes
 from reports.analysis.study import Study
-from reports.figures.drawing import Drawing, look, panels
-from reports.style import wrapped
+from reports.analysis.verdicts import Comparison
+from reports.figures.drawing import MARGIN, Drawing, Width
+from reports.figures.scales import set_scale
+from reports.figures.study_sheet import StudySheet
+from reports.selection import main_contests
 
 #: More configurations than this are sorted by their difference, and go unnamed.
 _MOST_NAMED = 20
 
 
-def differences(study: Study) -> Drawing | None:
-    contests = study.main_contests()
-    if not contests:
+def differences(study: Study, width: Width = None) -> Drawing | None:
+    sheet = StudySheet(study, width)
+    if not (contests := main_contests(study)[: 1 if sheet.is_narrow else 3]):
         return None
     configurations = list(dict.fromkeys(c.configuration for each in contests for c in each))
-    named = len(configurations) <= _MOST_NAMED
-    height = 0.4 + 0.27 * len(configurations) if named else 3
-    figure, grid = panels(len(contests), 3, height, sharex=True, sharey=True)
+    is_named, varying = len(configurations) <= _MOST_NAMED, varying_axes(configurations)
+    if len(contests) == 1:
+        sheet.prefer_column()
+    names, left, height = sheet.row_names(
+        c.label(varying) or study.label(c) for c in configurations
+    )
+    left, height = (left, 0.1 + height * len(names)) if is_named else (MARGIN, 2.2)
+    titles = [
+        "{} minus {}".format(*(study.name(name, configurations) for name in contest[0][:2]))
+        for contest in contests
+    ]
+    grid = sheet.panels(titles, 3, height, left, sharex=True, sharey=True)
     for contest, axes in zip(contests, grid, strict=True):
-        if named:
+        if is_named:
             rows = {configurations.index(c.configuration): c for c in contest}
         else:
             rows = dict(enumerate(sorted(contest, key=lambda c: c.difference.mean), start=1))
-        _draw_contest(axes, study, rows, marker_size=4.5 if named else 2.5)
-
-    if named:
-        axes_named = varying_axes(configurations) or ("layout", "nodes")
-        labels = [wrapped(each.label(axes_named), 30) for each in configurations]
-        grid[0].set_yticks(range(len(labels)), labels)
-        grid[0].set_ylim(len(labels) - 0.4, -0.6)
-    else:
-        grid[0].set_ylabel("configurations, sorted by difference")
-    figure.supxlabel("difference in power (points; BIP = 100)")
+        _draw_contest(axes, sheet, rows, marker_size=4.5 if is_named else 2.5)
+    if is_named:
+        grid[0].set_yticks(range(len(names)), names)
+        grid[0].set_ylim(len(names) - 0.4, -0.6)
+    sheet.label_axes(
+        "difference in power (BIP = 100)", "" if is_named else "configurations, sorted"
+    )
     caption = (
         "Mean paired differences in power, with 95% intervals: left of zero, "
         f"the first named uses less power. The band is the margin of ±{study.margin:g} points. "
         "Filled markers are significant after Holm's correction."
     )
-    # A few wide intervals must not squeeze the margin into a line.
-    if grid[0].viewLim.width > 25 * study.margin:
-        grid[0].set_xscale("symlog", linthresh=study.margin, linscale=0.7)
-        grid[0].xaxis.set_major_formatter("{x:,.10g}")
-        grid[0].autoscale(axis="x")
-        caption += " Outside the band the scale is logarithmic."
-    return Drawing(figure, caption)
+    set_scale(grid[0].xaxis, "linear")
+    return Drawing(sheet.figure, caption)
 
 
 def _draw_contest(
-    axes: Axes, study: Study, rows: dict[int, Comparison], marker_size: float
+    axes: Axes, sheet: StudySheet, rows: dict[int, Comparison], marker_size: float
 ) -> None:
-    first = next(iter(rows.values()))
-    style = look(study, first.algorithm)
-    axes.axvspan(-study.margin, study.margin, color="0.92", zorder=0)
+    look, margin = sheet.looks[next(iter(rows.values())).algorithm], sheet.study.margin
+    axes.axvspan(-margin, margin, color="0.9", zorder=0, linewidth=0)
     axes.axvline(0, color="0.3", linewidth=0.6)
     for row, comparison in rows.items():
         mean, _, low, high = comparison.difference
         if low is not None and high is not None:
-            axes.plot([low, high], [row, row], color=style["color"], linewidth=marker_size / 4)
-        fill = style["color"] if comparison.direction else "white"
-        axes.plot(mean, row, markersize=marker_size, mfc=fill, mec=style["color"], mew=0.7, **style)
-    algorithm, baseline = (wrapped(study.name(n), 26) for n in (first.algorithm, first.baseline))
-    axes.set_title(f"{algorithm}\nminus {baseline}")
-    axes.locator_params(axis="x", nbins=5)
+            axes.plot([low, high], [row, row], color=look.colour, linewidth=marker_size / 4, ls="-")
+        fill = look.colour if comparison.direction else "white"
+        axes.plot(mean, row, markersize=marker_size, mfc=fill, mew=0.7, **look.point)
     axes.grid(False)

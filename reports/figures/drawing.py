@@ -1,43 +1,24 @@
-"""What the report's figures have in common: their result, panels, colours and legend."""
+"""What the report's figures have in common: their size, panels and legend."""
 
+import io
 import math
-from collections.abc import Collection
-from itertools import cycle
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple
 
-import seaborn as sns
+import matplotlib
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-from matplotlib.ticker import LogLocator, NullLocator
 
-from reports.analysis.configuration import Configuration
-from reports.analysis.study import Study
-from reports.style import COLUMN, PAGE, wrapped
+from reports.settings import Settings
+from reports.style import line_height, text_height, text_width, widths, wrapped
 
-_MOST_ALGORITHMS = 8
+#: "column", "page" or inches. With None, a figure takes a column if it fits one, and else a page.
+Width = str | float | None
 
-GAP = "gap to the best known (%)"
-
-#: Seaborn's colour-blind palette, without its yellow, and with five darker colours.
-_PALETTE = sns.color_palette("colorblind").as_hex()
-COLOURS = [
-    *(_PALETTE[n] for n in (0, 1, 2, 4, 3, 9, 5)),
-    "#332288",
-    "#882255",
-    "#999933",
-    "#000000",
-]
-COLOURS += ["#663300", _PALETTE[6]]
-#: These keep theirs from one report to the next.
-_RESERVED = {
-    "bip": _PALETTE[7],
-    "sweep": COLOURS[0],
-    "sweep_critical": COLOURS[1],
-    "bus": COLOURS[2],
-}
-MARKERS = "osD^vP<X>*h"
+#: In inches: the room for a y axis's ticks and label, and the most that panels take in a column.
+MARGIN, _COLUMN_HEIGHT = 0.5, 4.2
 
 
 class Drawing(NamedTuple):
@@ -45,109 +26,116 @@ class Drawing(NamedTuple):
     caption: str
 
 
-def look(study: Study, algorithm: str) -> dict[str, Any]:
-    """The algorithm's colour and marker, the same in all of a report's figures."""
-    others = [name for name in study.by_interest if name not in _RESERVED]
-    colours = _RESERVED | dict(zip(others, cycle(COLOURS[3:])))
-    marker = MARKERS[list(colours).index(algorithm) % len(MARKERS)]
-    return {"color": colours[algorithm], "marker": marker}
+class StyledFigure(Figure):
+    """A figure that is saved under the settings that it was drawn with, wherever that happens."""
+
+    def __init__(self, *arguments: Any, **keywords: Any) -> None:
+        super().__init__(*arguments, **keywords)
+        own = ("font", "pdf", "savefig", "svg", "text")
+        self._settings = {k: v for k, v in matplotlib.rcParams.items() if k.startswith(own)}
+
+    def savefig(self, *arguments: Any, **keywords: Any) -> None:
+        with matplotlib.rc_context(self._settings):
+            super().savefig(*arguments, **keywords)
+
+    def _repr_png_(self) -> bytes:
+        self.savefig(png := io.BytesIO(), format="png")
+        return png.getvalue()
 
 
-def select(study: Study, algorithms: Collection[str]) -> tuple[list[str], str]:
-    """As many of `algorithms` as colours can tell apart, and a remark if that is not all."""
-    best = [name for name in study.by_interest if name in algorithms][:_MOST_ALGORITHMS]
-    remark = (
-        f" Of {len(algorithms)} algorithms, {len(best)} are shown: users' own, then the best of "
-        "those that are not the start of another."
-    )
-    if "bus" in algorithms and "bus" not in best:  # it is the one to beat
-        best[-1], remark = "bus", f"{remark[:-1]}, and bus."
-    shown = [name for name in study.algorithms if name in best]
-    return shown, remark if len(best) < len(algorithms) else ""
+class Sheet:
+    """The room for one figure. Its width is exact, and it grows in height with what it holds."""
+
+    def __init__(self, settings: Settings, width: Width = None) -> None:
+        self._column, page = widths(settings)
+        sizes: dict[Any, float] = {"column": self._column, "page": page, None: page}
+        self.width, self._may_narrow = float(sizes.get(width, width or 0)), width is None
+        self.figure = StyledFigure((self.width, 1), layout="constrained")
+        #: About what each panel gets, in inches.
+        self.panel_width = self.width
+
+    @property
+    def is_narrow(self) -> bool:
+        return self.width < 5.5
+
+    def prefer_column(self) -> None:
+        if self._may_narrow:
+            self.width = self._column
+            self.figure.set_figwidth(self.width)
+
+    def panels(
+        self, titles: Sequence[str], columns: int, height: float, left: float = MARGIN, **share: Any
+    ) -> list[Axes]:
+        """A panel of this height for each title, with `left` inches for the y axis of a row."""
+        if len(titles) == 1 or (
+            len(titles) == 2 and 2 * height <= _COLUMN_HEIGHT and left == MARGIN
+        ):
+            self.prefer_column()
+            columns = 1 if self._may_narrow and self.is_narrow else columns
+        columns = max(min(columns, int((self.width - left) / 1.2)), 1)
+        rows = math.ceil(len(titles) / columns)
+        columns = math.ceil(len(titles) / rows)
+        grid = list(self.figure.subplots(rows, columns, squeeze=False, **share).flat)
+        for spare in grid[len(titles) :]:
+            spare.remove()
+        for axes in grid[: len(titles)]:  # a panel above a gap is the last of its column
+            axes.tick_params(labelbottom=True)
+        gaps = 0.12 if share.get("sharey") else MARGIN
+        self.panel_width = (self.width - left - 0.1 - gaps * (columns - 1)) / columns
+        titles = [wrapped(title, self.panel_width) for title in titles]
+        for axes, title in zip(grid, titles, strict=False):
+            axes.set_title(title)
+        self.figure.set_figheight(rows * (height + text_height(*titles) + line_height() + 0.15))
+        return grid[: len(titles)]
+
+    def grow(self, inches: float) -> None:
+        self.figure.set_figheight(self.figure.get_figheight() + inches)
+
+    def label_axes(self, x: str, y: str = "") -> None:
+        is_single = len(self.figure.axes) == 1
+        x = wrapped(x, self.panel_width if is_single else self.width - 0.2)
+        y = wrapped(y, self.figure.get_figheight() - 0.35)
+        if is_single:
+            self.figure.axes[0].set(xlabel=x, ylabel=y)
+        else:
+            self.figure.supxlabel(x)
+            if y:
+                self.figure.supylabel(y)
+        self.grow(text_height(x) + 0.05)
+
+    def row_names(self, names: Iterable[str]) -> tuple[list[str], float, float]:
+        """Names for a y axis, with the width that they take and the height of a row."""
+        texts = [wrapped(name, min(0.42 * self.width, 2.2)) for name in names]
+        return texts, max(map(text_width, texts)) + 0.15, text_height(*texts) + 0.03
+
+    def legend(self, entries: Sequence[tuple[str, Artist]], title: str | None = None) -> None:
+        """Above the panels, in as few rows as the width allows."""
+        handle, gap = 2.1 * line_height(), 0.8 * line_height()
+        labels = [wrapped(label, self.width - handle - 0.3) for label, _ in entries]
+        for count in range(len(labels), 0, -1):
+            # Matplotlib fills the columns from the left, and the first ones take the remainder.
+            size, longer = divmod(len(labels), count)
+            ends = [place * size + min(place, longer) for place in range(count + 1)]
+            columns = ["\n".join(labels[a:b]) for a, b in pairwise(ends)]
+            is_even = count == math.ceil(len(labels) / math.ceil(len(labels) / count))
+            if is_even and sum(text_width(c) + handle + gap for c in columns) <= self.width:
+                break
+        handles = [artist for _, artist in entries]
+        blanks = [""] * len(labels)  # as a label that starts with an underscore would be dropped
+        made = self.figure.legend(
+            handles, blanks, loc="outside upper center", ncols=count, **LEGEND
+        )
+        for text, label in zip(made.texts, labels, strict=True):
+            text.set_text(label)
+        made.set_title(title := wrapped(title or "", self.width - 0.2))
+        self.grow(1.15 * text_height(*columns) + text_height(title) + 0.08)
 
 
-def some_configurations(listed: list[Configuration], most: int) -> tuple[list[Configuration], str]:
-    """The distinct ones, or `most` of them from first to last, with a remark if not all."""
-    distinct = list(dict.fromkeys(listed))
-    if len(distinct) <= most:
-        return distinct, ""
-    chosen = [distinct[round(step * (len(distinct) - 1) / (most - 1))] for step in range(most)]
-    return chosen, f" These are {most} of {len(distinct)} configurations; --where chooses others."
-
-
-def panels(count: int, columns: int, height: float, **sharing: Any) -> tuple[Figure, list[Axes]]:
-    """A figure as wide as a column for one panel, or else as a page."""
-    rows = math.ceil(count / columns)
-    columns = math.ceil(count / rows)
-    figure = Figure((COLUMN if columns == 1 else PAGE, rows * height + 0.8), layout="constrained")
-    grid = list(figure.subplots(rows, columns, squeeze=False, **sharing).flat)
-    for spare in grid[count:]:
-        spare.remove()
-    sns.despine(figure)
-    return figure, grid[:count]
-
-
-def label_axes(figure: Figure, x: str, y: str) -> None:
-    if len(figure.axes) == 1:
-        figure.axes[0].set(xlabel=x, ylabel=y)
-    else:
-        figure.supxlabel(x)
-        figure.supylabel(y)
-
-
-def add_legend(figure: Figure, study: Study, algorithms: list[str], **style: Any) -> None:
-    room = figure.get_figwidth()
-    letters = 22 if room <= COLUMN else 48
-    labels = [wrapped(study.name(name), letters) for name in algorithms]
-    widths = [0.35 + 0.062 * min(len(label), letters) for label in labels]  # in inches, roughly
-    rows = 1 if sum(widths) <= room else math.ceil(len(labels) / max(1, room // max(widths)))
-    breaks = sum(label.count("\n") for label in labels) * rows / len(labels)
-    figure.set_figheight(figure.get_figheight() + 0.17 * (rows - 1) + 0.12 * breaks)
-    figure.legend(
-        [Line2D([], [], **look(study, name), **style) for name in algorithms],
-        labels,
-        loc="outside upper center",
-        ncols=math.ceil(len(labels) / rows),
-        columnspacing=1,
-        handlelength=1.5,
-        handletextpad=0.5,
-    )
-
-
-def plain_log_ticks(axis: Axis) -> None:
-    """Label a log axis with ordinary numbers, and more than once even within a decade."""
-    low, high = axis.get_view_interval()
-    steps = (1,) if high > 50 * low else (1, 2, 5) if high > 5 * low else range(1, 10)
-    axis.set_major_locator(LogLocator(subs=steps, numticks=12))
-    axis.set_minor_locator(NullLocator())
-    axis.set_major_formatter("{x:,.10g}")
-
-
-def time_scale(axes: Axes) -> None:
-    """A logarithmic x axis of seconds, labelled in the units that suit each tick."""
-    axes.set_xscale("log")
-    axes.autoscale_view(scaley=False)
-    low, high = axes.get_xlim()
-    steps = (1,) if high > 50 * low else (1, 2, 5)
-    axes.xaxis.set_major_locator(LogLocator(subs=steps, numticks=9))
-    axes.xaxis.set_minor_locator(NullLocator())
-    units = [(1, "s"), (1e-3, "ms"), (1e-6, "µs"), (0, "ns")]
-
-    def text(seconds: float, _: float) -> str:
-        size, unit = next(unit for unit in units if seconds >= 0.999 * unit[0])
-        return f"{seconds / (size or 1e-9):,.6g} {unit}"
-
-    axes.xaxis.set_major_formatter(text)
-
-
-def gap_scale(axis: Axis, gaps: list[float]) -> None:
-    """From zero to above the largest gap: linear at first, and logarithmic from 0.1 or 1 on."""
-    largest = max([*gaps, 0.1])
-    knee = 1 if largest > 100 else 0.1
-    name = "x" if axis is axis.axes.xaxis else "y"
-    getattr(axis.axes, f"set_{name}scale")("symlog", linthresh=knee, linscale=0.5)
-    axis.axes.set(**{f"{name}lim": (-0.45 * knee, 2 * largest)})
-    decades = range(round(math.log10(knee)), math.floor(math.log10(2 * largest)) + 1)
-    axis.set_ticks([0, *(10.0**power for power in decades)])
-    axis.set_minor_locator(NullLocator())
-    axis.set_major_formatter("{x:,.10g}")
+LEGEND: dict[str, Any] = {
+    "handlelength": 2.2,
+    "handletextpad": 0.4,
+    "columnspacing": 1,
+    "labelspacing": 0.25,
+    "borderpad": 0,
+    "borderaxespad": 0.3,
+}

@@ -6,6 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.transforms import Bbox
 
+from reports.style import SMALLEST_TYPE
+
 #: Where a name may go, best first, as a direction from its point.
 _SIDES = [(-1, -1), (1, 1), (1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (-1, 1)]
 #: In points: a marker's radius, and a name's distances from it. All but the first get a line.
@@ -27,7 +29,8 @@ def place_labels(axes: Axes, labels: list[Label]) -> None:
     for index in sorted(range(len(labels)), key=lambda index: not labels[index].is_prominent):
         name, x, y, is_prominent = labels[index]
         colour = "0.05" if is_prominent else "0.42"
-        text = axes.text(x, y, name, fontsize=6.5 if is_prominent else 6, color=colour, zorder=4)
+        text = axes.text(x, y, name, fontsize=SMALLEST_TYPE, color=colour, zorder=4)
+        text.set_in_layout(False)
         size = text.get_window_extent().size
         others = taken[:index] + taken[index + 1 :]
         # Nothing lies below and left of a point that nothing beats; the others go the other way.
@@ -46,7 +49,13 @@ def place_labels(axes: Axes, labels: list[Label]) -> None:
                 text.set(position=to_data(corner), verticalalignment="bottom")
                 taken.append(box.padded(pixels))
                 if is_far:
-                    axes.plot(*np.transpose([(x, y), to_data(anchor)]), color="0.6", linewidth=0.4)
+                    axes.plot(
+                        *np.transpose([(x, y), to_data(anchor)]),
+                        color="0.6",
+                        lw=0.4,
+                        scalex=False,
+                        scaley=False,
+                    )
                     taken.append(line)
                 break
         else:

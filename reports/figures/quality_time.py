@@ -1,67 +1,55 @@
 """Quality against time, with the algorithms that nothing beats on both."""
 
-import re
-
 import numpy as np
 from matplotlib.axes import Axes
 
-from reports.analysis.ranking import Standing
+from reports.analysis.ranking import Ranked
 from reports.analysis.study import Study
-from reports.figures.drawing import (
-    GAP,
-    Drawing,
-    add_legend,
-    gap_scale,
-    label_axes,
-    look,
-    panels,
-    some_configurations,
-    time_scale,
-)
+from reports.figures.drawing import Drawing, Width
 from reports.figures.labels import Label, place_labels
-from reports.style import PAGE, lay_out, wrapped
+from reports.figures.scales import gap_scale, time_scale
+from reports.figures.study_sheet import StudySheet
+from reports.labels import measure_text
+from reports.selection import some_algorithms
+from reports.style import lay_out
 
-_MOST_PANELS, _MOST_ALGORITHMS = 6, 30
+_MOST_ALGORITHMS = 24
 
 
-def quality_time(study: Study) -> Drawing | None:
+def quality_time(study: Study, width: Width = None) -> Drawing | None:
     rankings = {
         configuration: drawable
         for configuration, ranking in study.rankings.items()
-        if (drawable := [standing for standing in ranking if standing.gap])
+        if (drawable := [each for each in ranking if each.gap and each.seconds])
     }
     if not rankings:
         return None
-    shown, remark = some_configurations(list(rankings), _MOST_PANELS)
+    sheet = StudySheet(study, width)
+    shown, remark = sheet.choose(rankings, 2, 4)
     standings = [standing for each in shown for standing in rankings[each]]
-    by_merit = sorted(standings, key=lambda s: (not s.on_front, s.gap and s.gap.mean))
-    names = list(dict.fromkeys(standing.algorithm for standing in by_merit))
-    if len(names) > _MOST_ALGORITHMS:
-        remark += f" Of {len(names)} algorithms, the best {_MOST_ALGORITHMS} are shown."
-    names = [name for name in study.algorithms if name in names[:_MOST_ALGORITHMS]]
-
-    height = 2.7 if len(names) > 6 else 1.9
-    figure, grid = panels(len(shown), 2, height, sharey=True)
-    if len(grid) == 1 and len(names) > 6:
-        figure.set_size_inches(PAGE, 4)
-    scale = _scale_gaps(grid[0], [standing.gap.mean for standing in standings if standing.gap])
-    labels = []
-    for configuration, axes in zip(shown, grid, strict=True):
-        own = [standing for standing in rankings[configuration] if standing.algorithm in names]
-        labels.append(_draw_panel(axes, study, own))
-        axes.set_title(wrapped(study.label(configuration), 52))
-    label_axes(figure, "time", GAP)
-    add_legend(figure, study, names, linestyle="")
-    lay_out(figure)
+    names, left_out = some_algorithms(study, {s.algorithm for s in standings}, _MOST_ALGORITHMS)
+    height = 2.2 if len(names) > 6 else 1.5
+    grid = sheet.panels(
+        [*map(study.label, shown)], 1 if sheet.is_narrow else 2, height, sharey=True
+    )
+    scale = _scale_gaps(grid[0], [s.gap.mean for s in standings if s.gap and s.algorithm in names])
+    labels = [
+        _draw_panel(
+            axes, sheet, [each for each in rankings[configuration] if each.algorithm in names]
+        )
+        for configuration, axes in zip(shown, grid, strict=True)
+    ]
+    sheet.label_axes("total time", measure_text("gap"))
+    sheet.legend_of(names, shown, "point")
+    lay_out(sheet.figure)
     for axes, own_labels in zip(grid, labels, strict=True):
         place_labels(axes, own_labels)
     caption = (
-        "Quality against time: lower and further left is better. Nothing beats the filled markers "
-        "on both, and they beat all in the shaded area. An algorithm that failed on any run is "
-        f"never filled. Bars are 95% intervals of the mean gap, whose scale is {scale}. "
-        f"{study.time_charged}"
+        "Quality against total time: lower and further left is better. A marker is filled if no "
+        "other algorithm is both better and faster, and none of its runs failed. Times are "
+        f"geometric means. Bars are 95% intervals of the mean gap, whose scale is {scale}."
     )
-    return Drawing(figure, caption + remark)
+    return Drawing(sheet.figure, caption + remark + left_out)
 
 
 def _scale_gaps(axes: Axes, gaps: list[float]) -> str:
@@ -81,27 +69,20 @@ def _scale_gaps(axes: Axes, gaps: list[float]) -> str:
     return "that of its square root"
 
 
-def _short_names(names: list[str]) -> list[str]:
-    """Long names without their file and their parameters' keys, while that tells them apart."""
-    short = [re.sub(r"[^+(]*:|\w+=", "", name) if len(name) > 24 else name for name in names]
-    return [s if short.count(s) == 1 else name for s, name in zip(short, names, strict=True)]
-
-
-def _draw_panel(axes: Axes, study: Study, standings: list[Standing]) -> list[Label]:
+def _draw_panel(axes: Axes, sheet: StudySheet, standings: list[Ranked]) -> list[Label]:
     labels = []
-    names = _short_names([study.name(each.algorithm) for each in standings])
-    for each, name in zip(standings, names, strict=True):
-        assert each.gap
-        style, (gap, _, low, high) = look(study, each.algorithm), each.gap
+    for each in standings:
+        assert each.gap and each.seconds
+        look, (gap, _, low, high) = sheet.looks[each.algorithm], each.gap
         if low is not None and high is not None:
             bar = [each.seconds] * 2, [max(low, 0), high]
-            axes.plot(*bar, color=style["color"], linewidth=0.7, alpha=0.55)
-        fill = style["color"] if each.on_front else "white"
-        axes.plot(each.seconds, gap, ms=4.5, mfc=fill, zorder=3, **style)
-        failures = f" ({each.failed:,} failed)" if each.failed else ""
-        labels.append(Label(name + failures, each.seconds, gap, is_prominent=each.on_front))
+            axes.plot(*bar, color=look.colour, linewidth=0.7, linestyle="-", alpha=0.55)
+        fill = look.colour if each.on_front else "white"
+        axes.plot(each.seconds, gap, ms=4.5, mfc=fill, zorder=3, **look.point)
+        name = sheet.study.name(each.algorithm, [each.configuration])
+        labels.append(Label(name, each.seconds, gap, is_prominent=each.on_front))
 
-    times = [each.seconds for each in standings] or [1]
+    times = [label.x for label in labels] or [1]
     span = max(times) / min(times)
     margin = max(span**0.12, (8 / span) ** 0.5)  # wide enough for two ticks
     axes.set_xlim(min(times) / margin, max(times) * margin)

@@ -1,68 +1,83 @@
 """The effect of each parameter of which several values ran."""
 
-import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from collections.abc import Iterator
+from typing import Any
 
-from reports.analysis.inference import Estimate
+from reports.analysis.configuration import Configuration
+from reports.analysis.measures import POWER
 from reports.analysis.study import Study
-from reports.analysis.variants import Tuning, tunings
-from reports.figures.drawing import COLOURS, GAP, MARKERS, Drawing, some_configurations
-from reports.style import COLUMN, PAGE, wrapped
+from reports.analysis.variants import tunings
+from reports.figures.drawing import Drawing, Width
+from reports.figures.looks import Look
+from reports.figures.plotting import Mark, Series, draw_marks, key_of, scale_axes
+from reports.figures.study_sheet import StudySheet
+from reports.labels import measure_text, with_failures
+from reports.settings import FigureSettings
+from reports.style import line_height, wrapped
 
-_MOST_ROWS, _MOST_COLUMNS, _MOST_LINES, _MOST_TICKS = 6, 3, 6, 6
+_MOST_ROWS, _MOST_LINES = 4, 4
 
 
-def tuning(study: Study) -> Drawing | None:
-    gaps = {(each.configuration, each.algorithm): each.gap for each in study.standings if each.gap}
-    ranked = {name for _, name in gaps}
-    # Users' own methods first, as they are the ones being tuned.
-    found = tunings(name for name in study.by_interest if name in ranked)
-    if not found:
+def tuning(study: Study, width: Width = None) -> Drawing | None:
+    means = {mean[:2]: mean.estimate.mean for mean in study.means_of(POWER)}
+    ran = {name for _, name in means}
+    # Users' own come first, as they are the ones being tuned.
+    if not (found := tunings(study.described[name] for name in study.by_interest if name in ran)):
         return None
-    rows = found[:_MOST_ROWS]
-    names = {name for row in rows for line in row.series.values() for name in line.values()}
-    shown, remark = some_configurations([c for c, name in gaps if name in names], _MOST_COLUMNS)
+    sheet, rows = StudySheet(study, width), found[:_MOST_ROWS]
+    names = {name for row in rows for line in row.lines for name in line.values()}
+    shown, remark = sheet.choose((c for c, name in means if name in names), 1, 3)
     if len(found) > len(rows):
-        remark += f" The first {len(rows)} of {len(found)} parameters."
-    if any(len(row.series) > _MOST_LINES for row in rows):
+        remark += f" These are the first {len(rows)} of {len(found)} parameters."
+    if any(len(row.lines) > _MOST_LINES for row in rows):
         remark += f" Only the best {_MOST_LINES} settings of the other parameters have a line."
 
-    figure = Figure((PAGE if len(shown) > 1 else COLUMN + 1, 0.3 + 1.6 * len(rows)))
-    figure.set_layout_engine("constrained", hspace=0.12)
-    grid = figure.subplots(len(rows), len(shown), squeeze=False)
-    for row, panels in zip(rows, grid, strict=True):
-        for configuration, axes in zip(shown, panels, strict=True):
-            _draw_panel(axes, row, {n: gap for (c, n), gap in gaps.items() if c == configuration})
-        if any(row.series):
-            panels[-1].legend(loc="center left", bbox_to_anchor=(1, 0.5), fontsize=6.5)
-    for configuration, axes in zip(shown, grid[0], strict=True):
-        axes.set_title(wrapped(study.label(configuration), 30))
-    figure.supylabel(GAP)
+    if len(shown) == 1:
+        sheet.prefer_column()
+    titles = [study.label(each) for _ in rows for each in shown]
+    panels, legend = iter(sheet.panels(titles, len(shown), 1.1)), dict[tuple[str, Look], Series]()
+    for row in rows:
+        labels = study.settings.labels_of(study.described, without=row.parameter)
+        lines, series = {}, {}
+        for line in row.lines[:_MOST_LINES]:
+            best = next(iter(line.values()))
+            failed = sum(study.failed(name, shown) for name in line.values())
+            lines[label := with_failures(labels[best], failed)] = line
+            series[label] = Series(sheet.looks[min(line.values(), key=[*sheet.looks].index)])
+        legend |= {(label, each.look): each for label, each in series.items()}
+        settings, xs = (
+            FigureSettings.model_construct(x=row.parameter),
+            {x for each in lines.values() for x in each},
+        )
+        for configuration, axes in zip(shown, panels, strict=False):
+            marks = [
+                Mark("", label, *point)
+                for label, line in lines.items()
+                for point in _points(study, configuration, line, means)
+            ]
+            draw_marks(axes, marks, series, settings, xs)
+            ticks = scale_axes(axes, sheet.panel_width, series, settings, xs)
+            axes.set_xlabel(name := wrapped(row.parameter, sheet.panel_width))
+        sheet.grow(ticks + name.count("\n") * line_height())
+    sheet.label_axes(rows[0].parameter if len(titles) == 1 else "", measure_text(POWER))
+    sheet.legend([(label, key_of(each, "line")) for (label, _), each in legend.items()])
     caption = (
-        "The effect of each tuned parameter on the mean gap, with 95% intervals: lower is better. "
-        "Along a line, all other parameters stay the same. Failed runs are left out."
+        "The effect of each tuned parameter on mean power: lower is better. Along a line, all "
+        "other parameters stay the same. A bar is the 95% interval of the paired difference from "
+        "the line's best point."
     )
-    return Drawing(figure, caption + remark)
+    return Drawing(sheet.figure, caption + remark)
 
 
-def _draw_panel(axes: Axes, row: Tuning, gaps: dict[str, Estimate]) -> None:
-    lines = sorted(list(row.series.items())[:_MOST_LINES], key=lambda line: line[0])
-    for place, (others, line) in enumerate(lines):
-        nothing = Estimate(np.nan, None, None, None)
-        own = [gaps.get(line.get(value, ""), nothing) for value in row.values]
-        mean, _, low, high = np.array(own, dtype=float).T
-        x = np.arange(len(own)) + 0.04 * (place - (len(lines) - 1) / 2)
-        ran = ~np.isnan(mean)
-        # A legend would drop a label that starts with an underscore.
-        label = " " + wrapped(others or "defaults", 22)
-        axes.plot(x[ran], mean[ran], color=COLOURS[place], marker=MARKERS[place], label=label)
-        axes.vlines(x, np.maximum(low, 0), high, color=COLOURS[place])
-    step = -(-len(row.values) // _MOST_TICKS)
-    axes.set_xticks(range(0, len(row.values), step), [wrapped(v, 9) for v in row.values[::step]])
-    axes.set_xlim(-0.4, len(row.values) - 0.6)
-    if axes.dataLim.y1 <= 0:  # or negative gaps would be labelled
-        axes.set_ylim(-0.005, 0.1)
-    axes.set_xlabel(wrapped(f"{row.method}: {row.parameter}", 34))
-    axes.spines[["top", "right"]].set_visible(False)
-    axes.grid(False, axis="x")
+def _points(
+    study: Study,
+    configuration: Configuration,
+    line: dict[Any, str],
+    means: dict[tuple[Configuration, str], float],
+) -> Iterator[tuple[Any, ...]]:
+    ran = {x: name for x, name in line.items() if (configuration, name) in means}
+    best = min(ran.values(), key=lambda name: means[configuration, name], default="")
+    against = {c.algorithm: c.difference for c in study.against(best, configuration)}
+    for x, name in ran.items():
+        mean, reach = means[configuration, name], name in against and against[name].half_width
+        yield (x, mean, mean - reach, mean + reach) if reach else (x, mean)

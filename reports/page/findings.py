@@ -1,15 +1,14 @@
-"""The report's opening sentences, computed from the data."""
+"""The sentences that follow the headline, computed from the data."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
-from mebp.algorithms.names import is_exact
 from mebp.text.wording import count, listing, milliseconds
-from reports.analysis.comparisons import Comparison
-from reports.analysis.inference import LEVEL
-from reports.analysis.metrics import POWER, TIME
+from reports.analysis.measures import POWER, TIME
 from reports.analysis.study import Study
+from reports.analysis.verdicts import Comparison
+from reports.selection import main_contests
 from reports.tables.table import bounds
 
 #: How many algorithms a sentence may name.
@@ -17,43 +16,27 @@ _NAMED = 4
 
 
 def findings(study: Study) -> list[str]:
-    if not study.configurations:
-        return ["There are no results yet."]
-    contests = [_contest(study, contest) for contest in study.main_contests()]
+    if not study.instances:
+        return []
+    contests = [_contest(study, contest) for contest in main_contests(study)]
     others = _ranking(study), _optimality(study), _speed(study), _replication(study)
     return [*_savings(study), *contests, *chain(*others)]
-
-
-def shortfall(study: Study) -> str | None:
-    """A warning if any result is failed or missing."""
-    done = sum(tally.done for tally in study.tallies)
-    failed = sum(tally.failed for tally in study.tallies)
-    missing = sum(tally.missing for tally in study.tallies)
-    if not failed and not missing:
-        return None
-    return (
-        f"Incomplete: {done:,} done, {failed:,} failed and {missing:,} missing, counting each "
-        "run on each instance. Means and tests cover the results that exist, which flatters "
-        "an algorithm that fails on hard instances."
-    )
 
 
 def _savings(study: Study) -> Iterator[str]:
     power = study.means_of(POWER)
     clauses = [
-        f"{_span(own, '.2f')} for {study.name(name)}"
+        f"{_span(own, '.2f')} for {study.name(name, None)}"
         for name in _leading([name for name in study.featured if name != "bip"])
         if (own := [mean.estimate.mean for mean in power if mean.algorithm == name])
     ]
     if clauses:
         varies = ", depending on the configuration" if len(study.configurations) > 1 else ""
         yield f"With BIP at 100, mean power is {listing(clauses)}{varies}."
-    elif study.algorithms == ["bip"]:
-        yield "Only BIP ran, so there is nothing to compare."
 
 
 def _contest(study: Study, contest: list[Comparison]) -> str:
-    algorithm, baseline = study.name(contest[0].algorithm), study.name(contest[0].baseline)
+    algorithm, baseline = (study.name(name, None) for name in contest[0][:2])
     verdicts = _tally((comparison.verdict for comparison in contest), len(contest))
     verdicts = verdicts.replace("equivalent", f"equivalent (within ±{study.margin:g} points)")
     sentence = (
@@ -63,7 +46,8 @@ def _contest(study: Study, contest: list[Comparison]) -> str:
     if small := [c.direction for c in contest if c.verdict == "equivalent" and c.direction]:
         sentence += f" Within the margin, {algorithm} is detectably {_tally(small, len(contest))}."
     doubtful = [c for c in contest if c.verdict == "inconclusive"]
-    if corrected := sum((c.p_wilcoxon or 1) < LEVEL <= (c.p_holm or 0) for c in doubtful):
+    level = study.settings.significance
+    if corrected := sum((c.p_wilcoxon or 1) < level <= (c.p_holm or 0) for c in doubtful):
         sentence += (
             f" In {count(corrected, 'configuration')}, it is significant only before the "
             "correction for so many pairs."
@@ -75,23 +59,20 @@ def _contest(study: Study, contest: list[Comparison]) -> str:
 
 
 def _ranking(study: Study) -> Iterator[str]:
-    if not study.rankings:
-        return
-    largest = max(study.rankings, key=lambda each: each.nodes or 0)
-    front = [(each, each.gap) for each in study.rankings[largest] if each.on_front and each.gap]
+    ranking = study.rankings.get(study.quoted, []) if study.quoted else []
     clauses = [
-        f"{study.name(each.algorithm)} ({gap.mean:.2f}% in {milliseconds(each.seconds)})"
-        for each, gap in front
+        f"{study.name(each.algorithm)} ({each.gap.mean:.2f}% in {milliseconds(each.seconds)})"
+        for each in ranking
+        if each.on_front and each.gap and each.seconds
     ]
     if len(clauses) > _NAMED + 1:
         clauses[_NAMED:] = [f"{len(clauses) - _NAMED} faster ones"]
-    if clauses:
-        failed = any(each.failed for each in study.rankings[largest])
+    if 0 < len(clauses) < len(ranking) and study.quoted:
+        failed = " that never failed" * any(each.failed for each in ranking)
         yield (
-            f"At the largest size ({study.label(largest)}), no algorithm"
-            f"{' that never failed' if failed else ''} is on average both better and faster than "
-            f"{listing(clauses, 'or')}. Percentages are above the best "
-            "tree known."
+            f"At the largest size ({study.label(study.quoted)}), each other algorithm{failed} "
+            f"needs more power and more total time than one of these: {listing(clauses)}. "
+            "Percentages are gaps to the best tree known."
         )
 
 
@@ -101,9 +82,12 @@ def _optimality(study: Study) -> Iterator[str]:
     # Take the configuration about which most is proven, and of those the largest.
     chosen = max(study.gaps, key=lambda g: (g.instances - g.unproven, g.configuration.nodes or 0))
     gaps = [gap for gap in study.gaps if gap.configuration == chosen.configuration]
-    heuristics = sorted((g for g in gaps if not is_exact(g.algorithm)), key=lambda g: g.ratio_low)
+    heuristics = sorted(
+        (g for g in gaps if study.described[g.algorithm].kind != "exact"), key=lambda g: g.ratio_low
+    )
     clauses = [
-        f"{bounds(gap.ratio_low, gap.ratio_high, '.3f')} for {study.name(gap.algorithm)}"
+        f"{bounds(gap.ratio_low, gap.ratio_high, '.3f')} for "
+        f"{study.name(gap.algorithm, [gap.configuration])}"
         for gap in heuristics
         if gap.algorithm in (*_leading([gap.algorithm for gap in heuristics], _NAMED - 1), "bip")
     ]
@@ -118,21 +102,18 @@ def _optimality(study: Study) -> Iterator[str]:
 
 
 def _speed(study: Study) -> Iterator[str]:
-    timed = [mean for mean in study.means_of(TIME) if mean.algorithm in study.featured]
-    if not timed:
-        return
-    largest = max((mean.configuration for mean in timed), key=lambda each: each.nodes or 0)
     times = {
         mean.algorithm: mean.geometric.mean
-        for mean in timed
-        if mean.geometric and mean.configuration == largest
+        for mean in study.means_of(TIME)
+        if mean.geometric and mean.configuration == study.quoted
     }
     named = sorted(_leading([n for n in study.featured if n in times]), key=times.__getitem__)
-    clauses = [f"{milliseconds(times[name])} for {study.name(name)}" for name in named]
-    yield (
-        f"At the largest size ({study.label(largest)}), the geometric mean time is "
-        f"{listing(clauses)}."
-    )
+    if study.quoted and named:
+        clauses = [f"{milliseconds(times[n])} for {study.name(n, [study.quoted])}" for n in named]
+        yield (
+            f"At the largest size ({study.label(study.quoted)}), the geometric mean of the total "
+            f"time is {listing(clauses)}."
+        )
 
 
 def _replication(study: Study) -> Iterator[str]:

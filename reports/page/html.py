@@ -2,25 +2,22 @@
 
 import base64
 import json
-import re
 from pathlib import Path
 from typing import NamedTuple
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from mebp.tables.columns import MEASURES
 from mebp.text.wording import count
 from reports.analysis.study import Study
-from reports.page.findings import findings, shortfall
-from reports.tables.table import Table
-
-_OUTCOMES = re.compile(rf"(?i)\b({'|'.join(column.name for column in MEASURES)})\b")
+from reports.page import headline
+from reports.page.findings import findings
+from reports.tables.table import ReportTable
 
 
 class Picture(NamedTuple):
     png: Path
     caption: str
-    inches: float
+    is_wide: bool
 
     @property
     def data_url(self) -> str:
@@ -31,9 +28,11 @@ def render_page(
     study: Study,
     title: str,
     where: str | None,
-    tables: dict[str, Table],
+    tables: dict[str, ReportTable],
     pictures: dict[str, Picture],
+    files: list[str],
 ) -> str:
+    """`files` are all that the report has written, such as figures/power.png."""
     templates = Environment(
         loader=PackageLoader("reports.page"),
         autoescape=True,
@@ -42,13 +41,18 @@ def render_page(
         lstrip_blocks=True,
     )
     templates.filters |= {"counted": count, "from_json": json.loads}
+    candidates = ("power", "quality_time")[:: 1 if len(study.configurations) > 1 else -1]
+    main = [name for name in candidates if name in pictures][:1]
     return templates.get_template("page.html").render(
         study=study,
         title=title,
         where=where,
-        selects_on_outcomes=_OUTCOMES.search(where or ""),
+        headline=headline.headline(study),
+        remarks=list(headline.remarks(study)),
+        warnings=list(headline.warnings(study)),
         findings=findings(study),
-        shortfall=shortfall(study),
         tables={name: table for name, table in tables.items() if table.rows},
         pictures=pictures,
+        main=main,
+        files=files,
     )

@@ -6,14 +6,16 @@ from typing import Annotated, Any, Self, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationError, model_validator
 
+from mebp.algorithms.names import variants_of
 from mebp.errors import InputError, suggest
 from mebp.inputs.checked import Checked, OneOrMore, Real, first_problem
 from mebp.problem.axes import AXES
-from reports.labels import named
+from reports.labels import named, short_labels
 from reports.settings.publishers import PUBLISHERS
 from reports.settings.sql import only_own_tables
 
-AXIS_NAMES = [axis.name for axis in AXES]
+#: What can go along an axis, into panels or into rows. A network is a file's name.
+AXIS_NAMES = [*(axis.name for axis in AXES), "network"]
 
 
 def _one_of(*choices: str) -> AfterValidator:
@@ -62,6 +64,7 @@ def _style(style: str) -> str:
 Axes = OneOrMore[Annotated[str, _one_of(*AXIS_NAMES)]]
 Sql = Annotated[str, AfterValidator(only_own_tables)]
 Limits = Annotated[list[Real], BeforeValidator(lambda v: list(v) if type(v) is tuple else v)]
+Width = Annotated[str | float, BeforeValidator(_width)]
 Scale = Annotated[str, _one_of("linear", "log", "symlog")]
 FileName = Annotated[str, AfterValidator(_file_name)]
 
@@ -72,10 +75,10 @@ class FigureSettings(Checked):
     kind: Annotated[str, _one_of("line", "bar", "box", "ecdf", "scatter")] = "line"
     y: Sql = "gap"
     x: Sql | None = None
-    panels: Axes = Field([])
+    panels: Axes = Field(default=[])
     where: Sql | None = None
-    algorithms: OneOrMore[str] = Field([])
-    width: Annotated[str | float, BeforeValidator(_width)] = "column"
+    algorithms: OneOrMore[str] = Field(default=[])
+    width: Width = "column"
     height: Annotated[Real, Field(ge=1, le=20)] | None = None
     xlabel: str | None = None
     ylabel: str | None = None
@@ -102,13 +105,14 @@ class TableSettings(Checked):
     """A `[report.tables.NAME]` table."""
 
     value: Sql = "relative_power"
-    #: Without these, a row for each configuration.
-    rows: Axes = Field([])
-    columns: Axes = Field([])
+    #: Without these, there is a row for each configuration.
+    rows: Axes = Field(default=[])
+    columns: Axes = Field(default=[])
     where: Sql | None = None
-    algorithms: OneOrMore[str] = Field([])
+    algorithms: OneOrMore[str] = Field(default=[])
     best: Annotated[str, _one_of("least", "greatest")] = "least"
     decimals: Annotated[int, Field(ge=0, le=9)] | None = None
+    width: Width = "column"
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -120,15 +124,15 @@ class TableSettings(Checked):
 class ReportKeys(Checked):
     """What `[report]` may say."""
 
-    algorithms: OneOrMore[str] = Field([])
+    algorithms: OneOrMore[str] = Field(default=[])
     focus: str | None = None
     significance: Annotated[Real, Field(gt=0, lt=0.5)] = 0.05
     failures: Annotated[str, _one_of("score", "skip")] = "score"
     style: Annotated[str, AfterValidator(_style)] | None = None
-    labels: dict[str, Annotated[str, Field(min_length=1, max_length=200)]] = Field({})
-    colours: dict[str, Annotated[str, AfterValidator(_colour)]] = Field({})
-    figures: dict[FileName, FigureSettings] = Field({})
-    tables: dict[FileName, TableSettings] = Field({})
+    labels: dict[str, Annotated[str, Field(min_length=1, max_length=200)]] = Field(default={})
+    colours: dict[str, Annotated[str, AfterValidator(_colour)]] = Field(default={})
+    figures: dict[FileName, FigureSettings] = Field(default={})
+    tables: dict[FileName, TableSettings] = Field(default={})
 
 
 class Settings(ReportKeys):
@@ -137,15 +141,21 @@ class Settings(ReportKeys):
     #: The text of the file that `style` names.
     style_sheet: str = ""
     #: The folder's algorithms, oldest first. An algorithm's place here decides its look.
-    seen: list[str] = Field([])
+    seen: list[str] = Field(default=[])
 
     def chosen(self, stored: Iterable[str]) -> list[str]:
         """The algorithms to report on, in the order in which to show them."""
         return named(self.algorithms, stored)
 
+    def labels_of(self, stored: Iterable[str], without: str = "") -> dict[str, str]:
+        """By algorithm. A filter that hides its other variants does not change a label."""
+        stored = list(stored)
+        everyone = self.chosen([*self.seen, *stored])
+        return short_labels([*everyone, *stored], self.labels, without)
+
     def focus_among(self, stored: Iterable[str]) -> str | None:
         """The stored name of the focus, unless it is absent or has several variants here."""
-        found = named([self.focus], stored) if self.focus else []
+        found = variants_of(self.focus, stored) if self.focus else []
         return self.focus if self.focus in found else found[0] if len(found) == 1 else None
 
 

@@ -21,4 +21,4 @@ PUBLISHERS = {
     "springer": Publisher(347.12 * _POINT, 347.12 * _POINT),
     "elsevier": Publisher(252 * _POINT, 522 * _POINT, "DejaVu Sans", 7),
 }
-DEFAULT = PUBLISHERS["ieee"]._replace(font="DejaVu Sans", font_size=7)
+DEFAULT = Publisher(3.5, 7.2)

@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from functools import cache
 from typing import Any
 
+from mebp.tables.columns import TABLES
+
 #: These take SQL as a string, which the parser does not look into, or reach beyond the data.
 _REFUSED_FUNCTIONS = re.compile(r"(?i)json_\w*serialize\w*|getenv|current_setting|write_log")
 
@@ -18,11 +20,12 @@ def only_own_tables(expression: str) -> str:
     # What parses both with and without brackets cannot close those of a query around it.
     _parsed(f"SELECT {expression}", expression)
     for node in _nodes(_parsed(f"SELECT ({expression})", expression)):
-        # DuckDB takes a table's name for a file's if it has a dot, as in data.csv.
-        parts = [node.get(key) for key in ("catalog_name", "schema_name", "table_name")]
+        # DuckDB takes an unknown table's name for a file's.
+        parts = (node.get(key) for key in ("catalog_name", "schema_name", "table_name"))
+        table = ".".join(filter(None, parts)).lower()
         if (
             node.get("type") in ("TABLE_FUNCTION", "SHOW_REF")
-            or (node.get("type") == "BASE_TABLE" and not _is_plain(parts))
+            or (node.get("type") == "BASE_TABLE" and table not in (*TABLES, "gaps"))
             or _REFUSED_FUNCTIONS.fullmatch(str(node.get("function_name")))
             or re.match("INSERT|UPDATE|DELETE|COPY|MERGE", str(node.get("type")))
         ):
@@ -30,10 +33,14 @@ def only_own_tables(expression: str) -> str:
     return expression
 
 
-def _is_plain(parts: list[Any]) -> bool:
-    return bool(re.fullmatch(r"\w+", ".".join(filter(None, parts))))
+def columns_in(expression: str) -> list[str]:
+    """The names that it takes for columns, outside any subquery."""
+    [selected, *_] = _parsed(f"SELECT ({expression})", expression)["statements"]
+    nodes = _nodes(selected, skip="subquery")
+    return [node["column_names"][-1] for node in nodes if node.get("type") == "COLUMN_REF"]
 
 
+@cache
 def _parsed(query: str, expression: str) -> Any:
     import duckdb
 
@@ -45,9 +52,9 @@ def _parsed(query: str, expression: str) -> Any:
     return tree
 
 
-def _nodes(tree: Any) -> Iterator[dict[str, Any]]:
+def _nodes(tree: Any, skip: str = "") -> Iterator[dict[str, Any]]:
     if isinstance(tree, dict):
         yield tree
-        tree = list(tree.values())
+        tree = [child for key, child in tree.items() if key != skip]
     for child in tree if isinstance(tree, list) else ():
-        yield from _nodes(child)
+        yield from _nodes(child, skip)

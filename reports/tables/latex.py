@@ -1,12 +1,20 @@
 """Tables as booktabs LaTeX, ready for \\input."""
 
-from collections.abc import Iterable
+import unicodedata
+from collections.abc import Collection, Sequence
+from itertools import accumulate, pairwise
 
 from mebp.text.wording import ABSENT, printable
-from reports.tables.table import Table
+from reports.labels import broken
+from reports.tables.table import ReportTable
 
 #: A tabular with more lines would run off the page.
 _LINES_ON_A_PAGE = 45
+#: In digits of \footnotesize: a column and a page of IEEEtran, and the space between two cells.
+_COLUMN, _PAGE, _GAP = 60, 124, 1.5
+#: The most for a line across a table, and the least for a name.
+_SPANNING, _NARROWEST = 54, 7
+_HEADING = r"\midrule \multicolumn"
 
 _ESCAPES = {
     **{character: "\\" + character for character in "#$%&_{}"},
@@ -21,34 +29,134 @@ _ESCAPES = {
     '"': r"\texttt{\char34}",
     "±": r"$\pm$",
     "\N{MULTIPLICATION SIGN}": r"$\times$",
+    "\N{DAGGER}": r"$^\dagger$",
     ABSENT: "--",
+}
+_GREEK = {
+    letter: unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda")
+    for letter in "αβγδεζηθικλμνξπρστυφχψω"
 }
 #: What pdfLaTeX can set beyond ASCII without further packages.
 _LETTERS = "àáâãäåæçèéêëìíîïñòóôõöøùúûüýÿßćčěłńňőřśšůűźżž"
 
 
-def to_latex(table: Table) -> str:
+def to_latex(table: ReportTable) -> str:
+    """A tabular, or a longtable if that would be longer than a page."""
+    head, body, is_too_wide = _lines(table)
+    if len(body) > _LINES_ON_A_PAGE:
+        return _file(table, "booktabs,longtable", _environment("longtable", table, head, body))
+    advice = " It is wider than a column: use table*." * is_too_wide
+    return _file(table, "booktabs", _environment("tabular", table, head, body), advice)
+
+
+def to_floats(table: ReportTable) -> str:
+    """A long table as floats of a page each, since longtable does not work in two columns."""
+    head, body, _ = _lines(table)
+    if len(body) <= _LINES_ON_A_PAGE:
+        return ""
+    pages, lines = range(0, len(body), _LINES_ON_A_PAGE), []
+    for number, start in enumerate(pages, start=1):
+        own = body[start : start + _LINES_ON_A_PAGE]
+        heading = next((line for line in body[start::-1] if line.startswith(_HEADING)), "")
+        own[:0] = [] if own[0].startswith(r"\midrule") else [heading or r"\midrule"]
+        caption = rf"\caption{{{escape(table.title)}, part {number} of {len(pages)}}}"
+        lines += [
+            r"\begin{table*}[p]\centering",
+            caption,
+            *_environment("tabular", table, head, own),
+        ]
+        # LaTeX can keep only so many floats waiting.
+        lines.append(r"\end{table*}" + r"\clearpage" * (number % 10 == 0))
+    return _file(table, "booktabs", lines)
+
+
+def _file(table: ReportTable, packages: str, lines: list[str], advice: str = "") -> str:
+    about = printable(f"% {table.title}. {table.caption}")
+    return "\n".join([about, rf"% Needs \usepackage{{{packages}}}.{advice}", *lines, ""])
+
+
+def _environment(name: str, table: ReportTable, head: list[str], body: list[str]) -> list[str]:
+    notes = [table.footnote, "The CSV file has the further rows." * table.is_cut]
     width = len(table.columns)
-    body = []
-    for heading, rows in table.groups():
-        body.append(r"\midrule")
-        if heading:
-            body.append(rf"\multicolumn{{{width}}}{{l}}{{\textit{{{escape(heading)}}}}} \\")
-        body += [_line(row.cells) for row in rows]
-    long = len(body) > _LINES_ON_A_PAGE
-    environment = "longtable" if long else "tabular"
-    lines = [
-        f"% {table.title}. {table.caption}",
-        rf"% Needs \usepackage{{booktabs{',longtable' if long else ''}}}.",
-        rf"\begin{{{environment}}}{{{''.join(table.columns.values())}}}",
+    return [
+        r"{\footnotesize\setlength{\tabcolsep}{3pt}%",
+        rf"\begin{{{name}}}{{@{{}}{''.join(side for _, side in table.columns)}@{{}}}}",
         r"\toprule",
-        _line(table.columns),
-        *([r"\endhead"] if long else []),
+        *head,
+        *[r"\endhead"] * (name == "longtable"),
         *body,
         r"\bottomrule",
-        rf"\end{{{environment}}}",
+        *(_across(width, _cell(note, _SPANNING, "l")) for note in notes if note),
+        rf"\end{{{name}}}}}%",
     ]
-    return "\n".join(lines) + "\n"
+
+
+def _lines(table: ReportTable) -> tuple[list[str], list[str], bool]:
+    """The head, the body, and whether a table for one column is too wide for that."""
+    room = _room_for_names(table, _COLUMN) if table.in_column else None
+    is_too_wide = table.in_column and room is None
+    room = room or _room_for_names(table, _PAGE) or _NARROWEST
+
+    def line(cells: Sequence[str], bold: Collection[int] | None = None) -> str:
+        texts = (
+            _cell(text, room, side, "b" if bold is None else "t")
+            if bold is None or side == "l"
+            else escape(text)
+            for text, (_, side) in zip(cells, table.columns, strict=True)
+        )
+        marked = (rf"\textbf{{{t}}}" if n in (bold or ()) else t for n, t in enumerate(texts))
+        return " & ".join(marked) + r" \\"
+
+    spans = [rf"\multicolumn{{{n}}}{{c}}{{{escape(text)}}}" for text, n in table.spans]
+    ends = accumulate(n for _, n in table.spans)
+    rules = "".join(rf"\cmidrule(l){{{a + 1}-{b}}}" for a, b in pairwise(ends))
+    head = [" & ".join(spans) + rf" \\ {rules}"] * bool(spans)
+    body = []
+    for heading, rows in table.groups():
+        title = _across(len(table.columns), rf"\itshape {_cell(heading, _SPANNING, 'l')}")
+        body.append(rf"\midrule {title}" if heading else r"\midrule")
+        body += [line(row.cells, row.bold) for row in rows]
+    return [*head, line([name for name, _ in table.columns])], body, is_too_wide
+
+
+def _room_for_names(table: ReportTable, width: float) -> float | None:
+    """The widest that names and headings may be, over several lines, for all to fit in `width`."""
+    columns = zip(*(row.cells for row in table.rows), strict=True)
+    sizes = []
+    for (name, side), cells in zip(table.columns, columns, strict=False):
+        widest = max(map(_size, cells))
+        sizes.append((0, max(widest, _size(name))) if side == "l" else (widest, _size(name)))
+    for room in range(_SPANNING, _NARROWEST - 1, -1):
+        if sum(max(fixed, min(text, room)) + _GAP for fixed, text in sizes) - _GAP <= width:
+            return room
+    return None
+
+
+def _size(text: str) -> float:
+    """About its width in digits, in any of the usual fonts."""
+    return sum(
+        0.65
+        if c in " ,.()ijlt"
+        else 1.7
+        if c.isupper() or c in "mw=+%±<>"
+        else 1
+        if c.isascii()
+        else 2
+        for c in text
+    )
+
+
+def _cell(text: str, room: float, side: str, anchor: str = "t") -> str:
+    lines = [escape(line) for line in broken(text, room, _size)]
+    if len(lines) == 1:
+        return lines[0]
+    return (
+        rf"\begin{{tabular}}[{anchor}]{{@{{}}{side}@{{}}}}" + r"\\".join(lines) + r"\end{tabular}"
+    )
+
+
+def _across(columns: int, text: str) -> str:
+    return rf"\multicolumn{{{columns}}}{{@{{}}l@{{}}}}{{{text}}} \\"
 
 
 def escape(text: str) -> str:
@@ -60,10 +168,8 @@ def escape(text: str) -> str:
 def _character(character: str) -> str:
     if character in _ESCAPES:
         return _ESCAPES[character]
+    if character in _GREEK:
+        return rf"$\{_GREEK[character]}$"
     if character.isascii() or character.lower() in _LETTERS:
         return character
     return f"(U+{ord(character):04X})"
-
-
-def _line(cells: Iterable[str]) -> str:
-    return " & ".join(map(escape, cells)) + r" \\"

@@ -3,14 +3,13 @@
 import textwrap
 
 from mebp.text.wording import number, printable
-from reports.analysis.completeness import Failure
 from reports.analysis.study import Study
-from reports.tables.table import Row, Table, left, record, right
+from reports.tables.table import ReportTable, Row, left, record, right, table
 
 
-def incomplete(study: Study) -> Table:
-    short = [tally for tally in study.tallies if tally.failed or tally.missing]
-    counts = "planned", "done", "failed", "missing"
+def incomplete(study: Study) -> ReportTable:
+    short = [tally for tally in study.tallies if tally.failed or tally.missing or tally.retried]
+    counts = "planned", "done", "retried", "failed", "missing"
     rows = [
         Row(
             study.label(tally.configuration),
@@ -18,27 +17,26 @@ def incomplete(study: Study) -> Table:
         )
         for tally in short
     ]
-    return Table(
+    return table(
         "Failed and missing results",
-        "Each repeat counts. Missing results were planned and have not run. "
-        "What is not listed is complete.",
-        left("algorithm") | right(*counts),
+        "Each repeat counts. Retried results are among those done, but first failed at a limit. "
+        "Missing ones have not run, or were lost with a worker. What is not listed is complete.",
+        left("algorithm") + right(*counts),
         rows,
         [record(tally) for tally in short],
     )
 
 
-def failures(study: Study) -> Table:
+def failures(study: Study) -> ReportTable:
     rows = []
     for algorithm, cause, instances, example, message, runs in study.failures:
         short = textwrap.shorten(printable(message), 120, placeholder=" ...")
         cells = cause, number(instances), number(runs), example, short
         rows.append(Row(study.name(algorithm), cells))
-    return Table(
+    return table(
         "Causes of failure",
         "One example of each. The folder's failures table has them all.",
-        left("cause") | right("instances", "runs") | left("example", "message"),
+        left("cause") + right("instances", "runs") + left("example", "message"),
         rows,
         [failure._asdict() for failure in study.failures],
-        header=Failure._fields[:-1] if rows else (),
     )

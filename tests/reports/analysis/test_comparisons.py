@@ -3,7 +3,6 @@ import pytest
 
 from reports.analysis.comparisons import comparisons
 from reports.analysis.configuration import Configuration
-from reports.analysis.metrics import METRICS
 from reports.analysis.samples import Sample
 from reports.analysis.study import analyse
 

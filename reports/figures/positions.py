@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mebp import Instance
+import mebp
 from mebp.arrays import Floats
 
 _FLATTENING = 1 / 298.257223563  # of WGS84
@@ -22,7 +22,7 @@ class Positions(NamedTuple):
     unit: Floats | None = None
 
 
-def positions(instance: Instance) -> Positions:
+def positions(instance: "mebp.Instance") -> Positions:
     points = instance.points
     if points is None:
         assert instance.matrix is not None
