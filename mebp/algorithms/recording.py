@@ -7,9 +7,16 @@ listeners: list[Callable[[dict[str, float]], None]] = []
 
 
 def record(**numbers: float) -> None:
-    """Note numbers for the table `metrics`. The last value of each name counts.
+    """Note numbers for the table `metrics`. Outside a run this does nothing.
 
-    Outside a run this does nothing.
+    Parameters
+    ----------
+    **numbers
+        Each under a name of your choice. The last value of each name counts.
+
+    Returns
+    -------
+    None
 
     >>> record(accepted=12, temperature=0.5)
     """

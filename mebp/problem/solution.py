@@ -1,5 +1,7 @@
 """A broadcast or multicast tree, with its powers and what it took to find it."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
