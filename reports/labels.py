@@ -18,8 +18,8 @@ T = TypeVar("T")
 UNPROVEN = " (not all proven)"
 #: A name up to this long keeps all its parameters.
 _SHORT = 20
-#: A line may end after a space or one of _+:,/ and before an opening bracket.
-_WORD = re.compile(r"\(*[^ _+:,/(]*[ _+:,/]*")
+#: A line may end after a space or one of _+:,/= and before an opening bracket.
+_WORD = re.compile(r"\([\d,]+ failed\) ?|\(*[^ _+:,/=(]*[ _+:,/=]*")
 _MEASURES = {
     "gap": "gap to the best known (%)",
     "relative_power": "power (BIP = 100)",
@@ -65,7 +65,7 @@ def short_labels(
     for name in names:
         families[describe(name).family].append(name)
     # A file's name goes, unless the function could then be taken for another.
-    plain = {family: re.sub(r"[^+:]*:", "", family) for family in families}
+    plain = {family: re.sub(r"[^+:]*:(?=\w+(\+|$))", "", family) for family in families}
     uses = Counter([*plain.values(), *BUILT_INS])
     found, essence = {}, {}
     for family, variants in families.items():
@@ -115,6 +115,10 @@ def with_failures(label: str, failed: int) -> str:
     return f"{label} ({failed:,} failed)" if failed else label
 
 
+def words_of(text: str) -> list[str]:
+    return _WORD.findall(printable(text))
+
+
 def broken(text: str, room: float, size: Callable[[str], float] = len) -> list[str]:
     """`text` as lines whose `size` is within `room`. Only a word longer than a line is split.
 
@@ -122,7 +126,7 @@ def broken(text: str, room: float, size: Callable[[str], float] = len) -> list[s
     ['boost_and_prune', '(reach=16)']
     """
     lines = [""]
-    for word in _WORD.findall(printable(text)):
+    for word in words_of(text):
         for part in word if size(word.rstrip()) > room else [word]:
             if lines[-1] and size((lines[-1] + part).rstrip()) > room:
                 lines.append("")

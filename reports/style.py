@@ -13,6 +13,7 @@ from matplotlib import font_manager
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
+from matplotlib.text import Text
 from matplotlib.textpath import text_to_path
 
 from mebp.errors import InputError, InputWarning
@@ -22,6 +23,8 @@ from reports.settings.publishers import DEFAULT, PUBLISHERS
 
 #: In points. Publishers refuse smaller type.
 SMALLEST_TYPE = 7
+#: Else it depends on the font, and on the version of Matplotlib.
+LINE_SPACING = 1.15
 
 _SIZES = [
     *("axes.titlesize", "axes.labelsize", "figure.titlesize", "figure.labelsize"),
@@ -190,6 +193,8 @@ def _ems(character: str, families: tuple[str, ...]) -> float:
 def lay_out(figure: Figure) -> None:
     """Fix the layout for good. While a figure has a layout engine, saving it draws it twice."""
     if engine := figure.get_layout_engine():
+        for text in figure.findobj(Text):
+            text.set_linespacing(LINE_SPACING)
         FigureCanvasAgg(figure)  # keeps one renderer, and with it the sizes of all texts
         engine.execute(figure)
         figure.set_layout_engine(None)

@@ -3,34 +3,18 @@ import gc
 import os
 import shutil
 import sys
-from pathlib import Path
-from runpy import run_path
 from typing import NamedTuple
 
 import pytest
-from fontTools import subset
 from hypothesis import settings
 
 from pipeline.cli import main
 from pipeline.worker.sandbox.sandbox import fork_server
 from tests.processes import Processes
 
-# For this process, and through PYTHONPATH for every one that it starts.
-QUICK_START = Path(__file__).with_name("quick_start")
-run_path(str(QUICK_START / "sitecustomize.py"))
-os.environ["PYTHONPATH"] = str(QUICK_START)
 settings.register_profile("quick", max_examples=12, derandomize=True, deadline=None, database=None)
 settings.register_profile("thorough", max_examples=300, deadline=None)
 settings.load_profile("quick")
-
-
-@pytest.fixture(scope="session", autouse=True)
-def quick_fonts():
-    """A third of a figure's time goes on trimming tables of its font that no PDF viewer reads."""
-    with pytest.MonkeyPatch.context() as patch:
-        unread = [*subset.Options().drop_tables, "GSUB", "GPOS", "GDEF", "MATH", "kern"]
-        patch.setattr(subset.Options, "_drop_tables_default", unread)
-        yield
 
 
 @pytest.fixture(scope="session")

@@ -1,6 +1,5 @@
-"""The example notebook in a real kernel, which has no ipywidgets."""
+"""The example notebook in a real kernel."""
 
-from importlib.util import find_spec
 from pathlib import Path
 
 import nbformat
@@ -16,7 +15,6 @@ MORE = [
 
 
 def test_it_runs_a_cells_function_and_shows_each_result(tmp_path, _fork_server):
-    assert not find_spec("ipywidgets")
     notebook = nbformat.read(NOTEBOOK, as_version=4)
     notebook.cells += map(nbformat.v4.new_code_cell, MORE)
     NotebookClient(notebook, timeout=200).execute(cwd=tmp_path, env=environment(shared=True))

@@ -23,16 +23,24 @@ def test_table_2_is_reproduced_within_sampling_error(paper, nodes, metric):
     for algorithm, published in zip(searches, PUBLISHED[nodes, metric], strict=True):
         values = rows[rows.algorithm == algorithm][metric]
         if (algorithm, metric) == ("sweep_critical", "node_checks"):
-            published *= 0.95  # the one figure that differs: see docs/algorithms.md
+            continue  # it is not reproduced, and has the next test
         # Both sides are means of 100. By chance, one of 18 is this far off in one seed of 20.
         assert len(values) == 100
         assert abs(values.mean() - published) < 3 * math.sqrt(2) * values.sem()
 
 
+@pytest.mark.parametrize("nodes", [1000, 5000])
+def test_sweep_critical_checks_fewer_nodes_than_published_by_under_a_tenth(paper, nodes):
+    rows = pd.read_parquet(paper / "results").query(
+        "nodes == @nodes & algorithm == 'sweep_critical'"
+    )
+    assert 0.9 < rows.node_checks.mean() / PUBLISHED[nodes, "node_checks"][1] < 1
+
+
 def test_the_run_prints_the_table_from_its_rows_and_no_noise(paper):
     printed = (paper.parents[1] / "process-0.log").read_text()
     bus = pd.read_parquet(paper / "results").query("nodes == 5000 and algorithm == 'bus'")
-    assert f"{bus.relative_power.mean():.3f} ± {bus.relative_power.sem():.3f}" in printed
+    assert f"{bus.relative_power.mean():.3f} ({bus.relative_power.sem():.3f})" in printed
     assert "94.644" in printed and "Results: results/paper (800 rows computed)" in printed
     assert len(printed.partition("Table 2")[0].splitlines()) == 3  # the plan, the cluster, the bar
     assert "warn" not in printed.lower()

@@ -9,7 +9,7 @@ from typing import Any
 
 from duckdb import DuckDBPyConnection
 
-from mebp.algorithms.names import in_order
+from mebp.algorithms.names import describe, in_order
 from mebp.errors import InputError, InputWarning
 from pipeline.experiment.loading import find, read_toml
 from pipeline.plan.plan import Plan
@@ -46,6 +46,7 @@ def settings_of(folder: Folder, db: DuckDBPyConnection, config: Config | None = 
 def planned_settings(plan: Plan, folder: Folder) -> Settings:
     """The experiment's, or without any the folder's. This refuses what the report would."""
     kept, names = _kept_if_whole(folder), in_order(each.name for each in plan.algorithms)
+    names.sort(key=lambda name: not describe(name).is_users)  # which get the clearest looks
     seen = kept.seen or _stored(folder, _ALGORITHMS)
     if plan.experiment.report is None:
         return _having_seen(kept, seen, names)

@@ -11,7 +11,7 @@ from reports.analysis.study import Study
 from reports.figures.drawing import Drawing, Width
 from reports.figures.study_sheet import StudySheet
 from reports.selection import some_algorithms
-from reports.style import line_height, text_height, text_width, wrapped
+from reports.style import LINE_SPACING, line_height, text_height, text_width, wrapped
 
 _MOST_ALGORITHMS = 20
 #: In inches: between two bars, and beside a name.
@@ -51,7 +51,9 @@ def critical_difference(study: Study, width: Width = None) -> Drawing | None:
             x, y, look = ranks[name], below_bars + row * (place + 0.5), sheet.looks[name]
             axes.plot([x, x, edge + outwards], [0, y, y], "-", color=look.colour, clip_on=False)
             align = "right" if outwards < 0 else "left"
-            axes.text(edge + 2 * outwards, y, texts[name], ha=align, va="center_baseline")
+            axes.text(
+                edge + 2 * outwards, y, texts[name], ha=align, va="center", linespacing=LINE_SPACING
+            )
     for place, group in enumerate(groups, start=1):
         xs = [ranks[name] for name in group]
         axes.plot(xs, [_BAR * place] * len(xs), "-o", color="black", lw=1.6, ms=3, clip_on=False)

@@ -43,7 +43,9 @@ def ranking(study: Study, width: Width = None) -> Drawing | None:
     _heat_map(grid[0], gaps, _gap_text, cmap="Blues_r", norm=scale)
     for axes in grid[1:]:
         _heat_map(axes, shares, _share, cmap="Blues", vmin=0, vmax=100)
-    columns = [each.label(varying_axes(shown)) or study.label(each) for each in shown]
+    columns = [
+        each.label(varying_axes(study.configurations)) or study.label(each) for each in shown
+    ]
     sheet.grow(max(name_ticks(axes, columns, sheet.panel_width) for axes in grid) - line_height())
     grid[0].set_yticks(range(len(names)), rows)
     grid[0].set_ylim(len(names) - 0.5, -0.5)

@@ -13,7 +13,7 @@ COLOURS = [
     *("#949494", "#0173b2", "#de8f05", "#029e73", "#cc78bc", "#d55e00", "#332288"),
     *("#56b4e9", "#882255", "#999933", "#000000", "#ca9161", "#663300"),
 ]
-#: The lengths of these three share no factor, so no two algorithms of 77 look alike in grey.
+#: There are 11 markers and 7 dashes, so no two algorithms of 77 look alike in grey.
 MARKERS = "XosD^vP<*>h"
 DASHES = [(1, 1), (4, 1.5), (3, 1, 1, 1), (), (6, 2), (2, 2), (4, 1, 1, 1, 1, 1)]
 HATCHES = ["", "////", "\\\\\\\\", "xxxx", "....", "----", "++++"]
@@ -46,8 +46,10 @@ class Look(NamedTuple):
 
 
 def _nth_look(place: int, colours: list[str]) -> Look:
-    choices: list[Any] = [colours, MARKERS, DASHES, HATCHES]
-    return Look(*(each[place % len(each)] for each in choices))
+    """The first colour is BIP's alone."""
+    choices: list[Any] = [MARKERS, DASHES, HATCHES]
+    colour = colours[1 + (place - 1) % (len(colours) - 1)] if place and colours[1:] else colours[0]
+    return Look(colour, *(each[place % len(each)] for each in choices))
 
 
 def looks(settings: Settings, algorithms: list[str]) -> dict[str, Look]:

@@ -105,6 +105,8 @@ class TableSettings(Checked):
     """A `[report.tables.NAME]` table."""
 
     value: Sql = "relative_power"
+    #: What to call the value.
+    label: str | None = None
     #: Without these, there is a row for each configuration.
     rows: Axes = Field(default=[])
     columns: Axes = Field(default=[])

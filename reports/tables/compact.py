@@ -33,6 +33,7 @@ def compact_table(
     """`names` are the algorithms that readers get to see, by default all."""
     configurations = {Configuration(*map(c.at.get, Configuration._fields)) for c in cells}
     varying = [axis for axis in varying_axes(configurations) if axis not in settings.columns]
+    varying.sort(key=lambda axis: axis == "nodes")
     axes, across = settings.rows or varying or ["nodes"], settings.columns
     names = list(dict.fromkeys(c.algorithm for c in cells)) if names is None else names
     shown = [cell for cell in cells if cell.algorithm in names]
@@ -42,14 +43,17 @@ def compact_table(
     groups = sorted({_values(cell, across) for cell in shown}, key=_order)
     columns = [(group, name) for group in groups for name in names]
 
-    rows = []
+    # Where many algorithms need the room, all axes but the last become headings.
+    inner = axes[-1:] if len(columns) > 3 and settings.width == "column" else axes
+    rows, outer = [], len(axes) - len(inner)
     for place in sorted(grid, key=_order):
         own = [grid[place].get(column) for column in columns]
         decimals = _decimals(own) if settings.decimals is None else settings.decimals
-        texts = [*map(value_text, axes, place), *(_text(cell, decimals) for cell in own)]
-        bold = frozenset(n for n, cell in enumerate(own, len(axes)) if cell and cell.is_bold)
-        rows.append(Row("", texts, bold=bold))
-    what, level = measure_text(settings.value), study.settings.significance
+        texts = [*map(value_text, inner, place[outer:]), *(_text(cell, decimals) for cell in own)]
+        bold = frozenset(n for n, cell in enumerate(own, len(inner)) if cell and cell.is_bold)
+        bold = bold if len(names) > 1 else frozenset()
+        rows.append(Row(phrases(dict(zip(axes[:outer], place, strict=False))), texts, bold=bold))
+    what, level = settings.label or measure_text(settings.value), study.settings.significance
     where = f", where {settings.where}" if settings.where else ""
     spans = [(phrases(dict(zip(across, group, strict=True))), len(names)) for group in groups]
     return table(
@@ -57,11 +61,11 @@ def compact_table(
         f"On the instances that all algorithms tried{where}. Bold marks the {settings.best} mean "
         f"and those that are not significantly worse, by Wilcoxon's test at {level:g} with Holm's "
         "correction over all pairs.",
-        left(*map(measure_text, axes)) + right(*(study.name(name) for _, name in columns)),
+        left(*map(measure_text, inner)) + right(*(study.name(name) for _, name in columns)),
         rows,
         [_record(cell) for cell in cells],
         footnote=_footnote(study, settings, shown),
-        spans=[("", len(axes)), *spans] if across else (),
+        spans=[("", len(inner)), *spans] if across else (),
         in_column=settings.width == "column",
     )
 

@@ -1,20 +1,22 @@
 """Tables as booktabs LaTeX, ready for \\input."""
 
+import math
 import unicodedata
 from collections.abc import Collection, Sequence
+from functools import lru_cache
 from itertools import accumulate, pairwise
+from string import ascii_uppercase
 
 from mebp.text.wording import ABSENT, printable
-from reports.labels import broken
+from reports.labels import broken, words_of
 from reports.tables.table import ReportTable
 
 #: A tabular with more lines would run off the page.
-_LINES_ON_A_PAGE = 45
+_LINES_ON_A_PAGE, _LINES_IN_A_FLOAT = 45, 38
 #: In digits of \footnotesize: a column and a page of IEEEtran, and the space between two cells.
 _COLUMN, _PAGE, _GAP = 60, 124, 1.5
 #: The most for a line across a table, and the least for a name.
 _SPANNING, _NARROWEST = 54, 7
-_HEADING = r"\midrule \multicolumn"
 
 _ESCAPES = {
     **{character: "\\" + character for character in "#$%&_{}"},
@@ -42,8 +44,9 @@ _LETTERS = "àáâãäåæçèéêëìíîïñòóôõöøùúûüýÿßćčěł
 
 def to_latex(table: ReportTable) -> str:
     """A tabular, or a longtable if that would be longer than a page."""
-    head, body, is_too_wide = _lines(table)
-    if len(body) > _LINES_ON_A_PAGE:
+    table, room, is_too_wide = _fitted(table)
+    head, body = _lines(table, room)
+    if sum(map(_height, body)) > _LINES_ON_A_PAGE:
         return _file(table, "booktabs,longtable", _environment("longtable", table, head, body))
     advice = " It is wider than a column: use table*." * is_too_wide
     return _file(table, "booktabs", _environment("tabular", table, head, body), advice)
@@ -51,23 +54,53 @@ def to_latex(table: ReportTable) -> str:
 
 def to_floats(table: ReportTable) -> str:
     """A long table as floats of a page each, since longtable does not work in two columns."""
-    head, body, _ = _lines(table)
-    if len(body) <= _LINES_ON_A_PAGE:
+    table, room, _ = _fitted(table)
+    (head, body), pages, heading = _lines(table, room), [list[str]()], ""
+    if sum(map(_height, body)) <= _LINES_ON_A_PAGE:
         return ""
-    pages, lines = range(0, len(body), _LINES_ON_A_PAGE), []
-    for number, start in enumerate(pages, start=1):
-        own = body[start : start + _LINES_ON_A_PAGE]
-        heading = next((line for line in body[start::-1] if line.startswith(_HEADING)), "")
-        own[:0] = [] if own[0].startswith(r"\midrule") else [heading or r"\midrule"]
+    for line in body:
+        is_heading = line.startswith(r"\midrule")
+        if sum(map(_height, pages[-1])) > _LINES_IN_A_FLOAT - 2 * is_heading:
+            pages.append([] if is_heading else [heading])
+        heading = line if is_heading else heading
+        pages[-1].append(line)
+    lines = []
+    for number, page in enumerate(pages, start=1):
         caption = rf"\caption{{{escape(table.title)}, part {number} of {len(pages)}}}"
         lines += [
             r"\begin{table*}[p]\centering",
             caption,
-            *_environment("tabular", table, head, own),
+            *_environment("tabular", table, head, page),
         ]
         # LaTeX can keep only so many floats waiting.
         lines.append(r"\end{table*}" + r"\clearpage" * (number % 10 == 0))
     return _file(table, "booktabs", lines)
+
+
+def _fitted(table: ReportTable) -> tuple[ReportTable, float, bool]:
+    """The table, how wide its names may be, and whether one for a column needs a page.
+
+    Headings whose words are too long for their columns give way to letters, and a key below.
+    """
+    names = dict.fromkeys(name for name, side in table.columns if side == "r")
+    letters = dict(zip(names, ascii_uppercase, strict=False))
+    key = " ".join(f"{letter}: {name}." for name, letter in letters.items())
+    lettered = table._replace(
+        columns=[(letters.get(name, name), side) for name, side in table.columns],
+        footnote=f"{key} {table.footnote}".strip(),
+    )
+    tries = [(table, _COLUMN), (lettered, _COLUMN)] if table.in_column else []
+    for own, width in [*tries, (table, _PAGE)]:
+        if room := _room_for_names(own, width):
+            return own, room, table.in_column and width == _PAGE
+    return table, _NARROWEST, True
+
+
+def _height(line: str) -> float:
+    """In lines of text, roughly."""
+    return (
+        max(cell.count("\\\\") for cell in line[:-2].split(" & ")) + 1 + 0.5 * line.count("midrule")
+    )
 
 
 def _file(table: ReportTable, packages: str, lines: list[str], advice: str = "") -> str:
@@ -91,11 +124,8 @@ def _environment(name: str, table: ReportTable, head: list[str], body: list[str]
     ]
 
 
-def _lines(table: ReportTable) -> tuple[list[str], list[str], bool]:
-    """The head, the body, and whether a table for one column is too wide for that."""
-    room = _room_for_names(table, _COLUMN) if table.in_column else None
-    is_too_wide = table.in_column and room is None
-    room = room or _room_for_names(table, _PAGE) or _NARROWEST
+def _lines(table: ReportTable, room: float) -> tuple[list[str], list[str]]:
+    """The head and the body."""
 
     def line(cells: Sequence[str], bold: Collection[int] | None = None) -> str:
         texts = (
@@ -116,7 +146,7 @@ def _lines(table: ReportTable) -> tuple[list[str], list[str], bool]:
         title = _across(len(table.columns), rf"\itshape {_cell(heading, _SPANNING, 'l')}")
         body.append(rf"\midrule {title}" if heading else r"\midrule")
         body += [line(row.cells, row.bold) for row in rows]
-    return [*head, line([name for name, _ in table.columns])], body, is_too_wide
+    return [*head, line([name for name, _ in table.columns])], body
 
 
 def _room_for_names(table: ReportTable, width: float) -> float | None:
@@ -124,14 +154,17 @@ def _room_for_names(table: ReportTable, width: float) -> float | None:
     columns = zip(*(row.cells for row in table.rows), strict=True)
     sizes = []
     for (name, side), cells in zip(table.columns, columns, strict=False):
-        widest = max(map(_size, cells))
-        sizes.append((0, max(widest, _size(name))) if side == "l" else (widest, _size(name)))
-    for room in range(_SPANNING, _NARROWEST - 1, -1):
+        texts = {name, *cells} if side == "l" else {name}
+        sizes.append((0 if side == "l" else max(map(_size, cells)), max(map(_size, texts))))
+    headings = (word for name, side in table.columns if side == "r" for word in words_of(name))
+    least = max([_NARROWEST, *(_size(word.strip()) for word in headings)])
+    for room in [*range(_SPANNING, math.ceil(least) - 1, -1), least]:
         if sum(max(fixed, min(text, room)) + _GAP for fixed, text in sizes) - _GAP <= width:
             return room
     return None
 
 
+@lru_cache(2**14)
 def _size(text: str) -> float:
     """About its width in digits, in any of the usual fonts."""
     return sum(

@@ -3,6 +3,7 @@
 import os
 import random
 import resource
+import select
 import shutil
 import signal
 import subprocess
@@ -82,7 +83,7 @@ def workers_of(client):
 
 
 def test_a_killed_worker_changes_no_row(study, processes):
-    client = study.start(processes, env={"PYTHONPATH": ""})  # with bokeh
+    client = study.start(processes)
     study.wait_at_the_gate()
     listening = [
         each.laddr.ip
@@ -123,14 +124,8 @@ def test_sigkill_at_random_moments_loses_little_and_leaves_no_process(
         wait_for(Folder(study.out).plan.exists)
         time.sleep(chance.uniform(0, 4))
 
-    def a_write():
-        """In the middle of a write, if one can be caught."""
-        deadline = time.monotonic() + 12
-        while time.monotonic() < deadline and not list(study.out.glob("results/.*")):
-            time.sleep(0.0005)
-
     chance = random.Random(1)
-    for moment in (a_write, a_random_moment, study.wait_for_rows):
+    for moment in (a_random_moment, study.wait_for_rows):
         client = study.start(processes, "--workers", "1")
         moment()
         if moment == study.wait_for_rows:
@@ -144,6 +139,23 @@ def test_sigkill_at_random_moments_loses_little_and_leaves_no_process(
     assert not pipeline.status(study.out).is_running
     study.finish_with(run)
     assert pipeline.query(study.out, "FROM runs").outcome.tolist()[-2:] == ["killed", "done"]
+
+
+def test_sigkill_in_the_middle_of_a_write_harms_no_file(study, processes, run):
+    """A pipe stands where the next file will be written, so the write waits for us."""
+    client = study.start(processes, "--workers", "1")
+    study.wait_at_the_gate()
+    study.wait_for_rows()
+    os.mkfifo(unfinished := study.out / "results/.part-00001.parquet.tmp")
+    pipe = os.open(unfinished, os.O_RDONLY | os.O_NONBLOCK)
+    study.go.touch()
+    wait_for(lambda: select.select([pipe], [], [], 0)[0])
+    assert os.read(pipe, 4) == b"PAR1"
+    client.end()
+    os.close(pipe)
+    assert len(rows_of(study.out)) >= BEFORE_THE_GATE
+    study.finish_with(run)
+    assert not unfinished.exists()
 
 
 def test_a_lost_scheduler_ends_the_run_in_order(study, processes, run):

@@ -6,10 +6,14 @@ import pyarrow as pa
 import pytest
 from rich.console import Console
 
+from mebp.algorithms.names import describe
+from mebp.tables.schema import SCHEMAS
 from reports import schema
+from reports.analysis.study import analyse
+from reports.settings import Settings
 
 PAPER = {"layout": "uniform", "nodes": 1000, "alpha": 2.0, "source": "random"}
-TABLES = "results", "failures", "planned", "runs", "traces", "metrics"
+TABLES = "results", "failures", "planned", "runs", "traces", "metrics", "algorithms", "machines"
 
 
 class Folder:
@@ -72,11 +76,18 @@ class Folder:
             )
         return self
 
+    def declare(self, algorithm, is_search):
+        self.rows["algorithms"].append(describe(algorithm, is_search)._asdict())
+        return self
+
+    def study(self, **settings):
+        return analyse(self.db, 0.1, settings=Settings(**settings))
+
     @property
     def db(self):
         db = duckdb.connect(config={"threads": 1})
         for name, rows in self.rows.items():
-            db.register(name, pa.Table.from_pylist(rows, getattr(schema, name.upper())))
+            db.register(name, pa.Table.from_pylist(rows, SCHEMAS[name]))
         return db
 
     def _append(self, table, algorithm, columns):

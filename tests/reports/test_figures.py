@@ -1,14 +1,83 @@
 from itertools import product
 
+import matplotlib
 import numpy as np
 import pytest
+from matplotlib.text import Text
 
-from reports.analysis.study import analyse
-from reports.figures import FIGURES, themed
+from reports.analysis.configuration import Configuration
+from reports.figures import FIGURES
+from reports.selection import some_configurations
+from reports.settings import Settings
+from reports.style import lay_out, styled
 
 
-def drawn(folder, name):
-    return FIGURES[name](analyse(folder.db, margin=0.1))
+def drawn(folder, name, **settings):
+    with styled(Settings(**settings)):
+        return FIGURES[name](folder.study(**settings))
+
+
+def texts_of(figure):
+    """Those that a drawing really shows, with their boxes."""
+    shown, draw = {}, Text.draw
+
+    def noting(text, renderer):
+        if text.get_visible() and text.get_text().strip():
+            shown[text] = text.get_window_extent(renderer)
+        draw(text, renderer)
+
+    lay_out(figure)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Text, "draw", noting)
+        figure.draw_without_rendering()
+    return shown
+
+
+@pytest.fixture(scope="module")
+def crowded(new_folder):
+    """20 algorithms with long names and failures, in 60 configurations."""
+    folder, random = new_folder(), np.random.default_rng(0)
+    names = [
+        f"lib/my_heuristics.py:boost_and_prune_greedily(reach={2**n}, mode='x')" for n in range(6)
+    ]
+    names += [f"mst+sweep_critical+ants_with_a_very_long_name_{n}(budget=1)" for n in range(10)]
+    names += ["bip", "bus", "less", "optimal"]
+    layouts, sizes = ["uniform", "clusters", "corridor"], [10, 100, 1000, 10_000, 100_000]
+    for layout, nodes, alpha in product(layouts, sizes, [2.0, 2.5, 3.0, 4.0]):
+        axes = {"layout": layout, "nodes": nodes, "alpha": alpha}
+        for place, name in enumerate(names[2:]):
+            work = {"seconds": nodes * 1e-5 * 1.3**place, "arc_exchanges": 9 + place}
+            work |= {"lower_bound": 70, "proven": False} if name == "optimal" else {}
+            folder.add(name, random.normal(95 - place, 2, 2), **work, **axes)
+        for name, replicate, repeat in product(names[:2], range(2), range(2)):
+            points = [(0.001, 99.0), (0.1, 80.0 + replicate + repeat)]
+            folder.trace(name, points, replicate, repeat=repeat, seconds=1, **axes)
+        folder.fail(names[0], 0, repeat=2, **axes)
+    return folder.study()
+
+
+@pytest.mark.parametrize("width", [None, "column"])
+@pytest.mark.parametrize("name", sorted(FIGURES.keys() - {"example", "node_checks", "rounds"}))
+def test_no_text_overprints_is_cut_off_or_is_small(crowded, name, width):
+    theirs = {"font.size": 3, "figure.figsize": (9, 9), "xtick.labelsize": 30}
+    with matplotlib.rc_context(theirs), styled():
+        figure = FIGURES[name](crowded, width).figure
+        boxes = texts_of(figure)
+    assert figure.get_figwidth() in ([3.5] if width else [3.5, 7.2]) and len(boxes) > 5
+    for text, box in boxes.items():
+        assert text.get_fontsize() >= 7
+        assert figure.bbox.padded(1).count_contains(box.get_points()) == 2, text
+        others = [other for other, own in boxes.items() if own.overlaps(box.padded(-1))]
+        assert others == [text]
+
+
+def test_a_selection_is_a_grid_around_the_quoted_configuration():
+    axes = product(["disc", "grid"], [10, 20, 30], [2.0, 3.0, 4.0])
+    every = [Configuration(*each) for each in axes]
+    for quoted, most in product(every, range(1, 13)):
+        shown, _ = some_configurations(every, most, quoted)
+        values = map(set, zip(*shown, strict=True))
+        assert quoted in shown and len(shown) <= most and set(product(*values)) == set(shown)
 
 
 def test_a_grid_has_a_row_for_each_layout_and_a_column_for_each_alpha(folder):
@@ -22,7 +91,13 @@ def test_a_grid_has_a_row_for_each_layout_and_a_column_for_each_alpha(folder):
 
 
 @pytest.mark.parametrize(
-    ("axis", "values"), [("alpha", [2.0, 4.0]), ("layout", ["disc", "grid"]), ("jitter", [0, 0.5])]
+    ("axis", "values"),
+    [
+        ("alpha", [2.0, 4.0]),
+        ("layout", ["disc", "grid"]),
+        ("jitter", [0, 0.5]),
+        ("destinations", [5, None]),
+    ],
 )
 def test_at_one_size_the_x_axis_is_whatever_varies(folder, axis, values):
     for value in values:
@@ -33,36 +108,49 @@ def test_at_one_size_the_x_axis_is_whatever_varies(folder, axis, values):
 
 
 def test_a_caption_owns_up_to_what_is_left_out(folder):
-    for number, nodes in product(range(30), [10, 20]):
-        folder.add(f"mine{number}", [94.0], nodes=nodes, alpha=2.0 + number)
+    for number, alpha, nodes in product(range(10), range(2, 22), [10, 20]):
+        folder.add(f"mine{number}", [94.0], nodes=nodes, alpha=float(alpha))
     figure, caption = drawn(folder, "power")
-    assert len(figure.axes) == 24
-    assert "24 of 30 panels" in caption
-    assert "Of 30 algorithms, 8 are shown" in caption
+    assert len(figure.axes) == 12
+    assert "12 of 20 panels" in caption
+    assert "Of 10 algorithms, 8 are shown" in caption
 
 
-def test_an_algorithm_keeps_its_own_colour_in_every_figure(folder):
-    study = analyse(folder.add_searches().add("mine", [90.0] * 30).add("mst", [110.0] * 30).db, 0.1)
-    keys = set()
-    for name in ("power", "rounds", "time", "power_profile", "time_profile"):
-        (legend,) = FIGURES[name](study).figure.legends
-        entries = zip(legend.texts, legend.legend_handles, strict=True)
-        keys |= {(text.get_text(), handle.get_color()) for text, handle in entries}
-    assert len(keys) == len({colour for _, colour in keys}) == 6
+def test_an_algorithm_keeps_its_own_look_in_every_figure_and_differs_in_grey(folder):
+    for nodes in (10, 20):
+        folder.add_searches(5, nodes=nodes).add("mine", [90.0] * 5, nodes=nodes)
+    seen, keys = ["zeta", "mine"], set()
+    for name, chosen in product(
+        ("power", "time", "power_profile"),
+        (["mine", "bip", "bus", "sweep", "sweep_critical"], ["mine", "bus"]),
+    ):
+        (legend,) = drawn(folder, name, seen=seen, algorithms=chosen).figure.legends
+        for text, line in zip(legend.texts, legend.legend_handles, strict=True):
+            dashes = str(line._unscaled_dash_pattern)
+            keys.add((text.get_text(), line.get_color(), line.get_marker(), dashes))
+    assert [len(set(each)) for each in zip(*keys, strict=True)] == [len(keys)] * 4 == [5] * 4
+
+
+def test_a_figure_carries_its_failures(folder):
+    folder.add("bus", [94.0] * 3).add("mine", [90.0] * 2).fail("mine", 2)
+    for name in ("power", "quality_time", "time", "power_profile", "differences"):
+        with styled():
+            texts = " ".join(text.get_text() for text in texts_of(drawn(folder, name).figure))
+        assert "mine (1 failed)" in " ".join(texts.split()), name
 
 
 def test_bus_stays_in_a_figure_that_cannot_show_all(folder):
     for number in range(9):
         folder.add(f"mine{number}", [90.0])
-    (legend,) = drawn(folder.add("bus", [94.0]), "power").figure.legends
-    assert "bus" in [text.get_text() for text in legend.texts]
+    (axes,) = drawn(folder.add("bus", [94.0]), "power").figure.axes
+    assert "bus" in [text.get_text() for text in axes.get_xticklabels()]
 
 
-def test_quality_against_time_fills_the_unbeaten_and_names_cover_nothing(folder):
+def test_quality_against_time_fills_the_front_and_names_cover_nothing(folder):
     for number in range(20):  # every second one is as slow as the one before, and worse
         seconds = 2.0 ** (number // 2)
         folder.add(f"a{number}", [100.0 - number // 2 + number % 2 / 2], seconds=seconds)
-    with themed():
+    with styled():
         (axes,) = drawn(folder, "quality_time").figure.axes
         boxes = [text.get_window_extent() for text in axes.texts]
     points = [line for line in axes.lines if line.get_marker() != "None"]
@@ -72,19 +160,17 @@ def test_quality_against_time_fills_the_unbeaten_and_names_cover_nothing(folder)
     assert all(box.count_overlaps(boxes) == 1 for box in boxes)
 
 
-def test_a_tuned_parameter_has_a_line_for_each_setting_of_the_others(folder):
+def test_a_tuned_parameter_has_a_line_for_each_setting_of_the_others_and_paired_bars(folder):
+    instances = np.array([0, 20, -20])
     for budget, rho in product((10, 2), (0.1, 0.2)):
-        folder.add(f"ants(budget={budget}, rho={rho})+bus", [100 + 10 / budget + 10 * rho])
-    by_budget, by_rho = drawn(folder.add("bip", [100.0]), "tuning").figure.axes
-    assert [label.get_text() for label in by_budget.get_xticklabels()] == ["2", "10"]
-    lines = {line.get_label().strip(): list(line.get_ydata().round(9)) for line in by_budget.lines}
-    assert lines == {"rho=0.1": [6, 2], "rho=0.2": [7, 3]}
-    assert by_rho.get_xlabel() == "ants+bus: rho"
+        folder.add(f"ants(budget={budget}, rho={rho})", instances + 80 + 10 / budget + 10 * rho)
+    by_budget, by_rho = drawn(folder, "tuning").figure.axes
+    assert by_budget.get_xticks().tolist() == [2, 10] and by_rho.get_xlabel() == "rho"
+    lines = {line.get_label(): line.get_ydata().round(9).tolist() for line in by_budget.lines[::2]}
+    assert lines == {"ants(rho=0.1)": [86, 82], "ants(rho=0.2)": [87, 83]}
+    assert np.ptp(by_budget.get_ylim()) < 7  # the instances differ by 40
 
 
-def test_time_has_log_axes_and_exponents(folder):
-    for nodes in (10, 100):
-        folder.add("bus", [94.0], nodes=nodes, seconds=nodes**1.25)
-    (axes,) = drawn(folder, "time").figure.axes
-    assert (axes.get_xscale(), axes.get_yscale()) == ("log", "log")
-    assert [text.get_text() for text in axes.get_legend().texts] == ["1.25"]
+def test_counters_get_a_figure_only_where_two_algorithms_have_them(folder):
+    assert not drawn(folder.add("bus", [94.0], rounds=1).add("mine", [90.0]), "rounds")
+    assert drawn(folder.add("sweep", [94.0], rounds=3), "rounds")

@@ -1,5 +1,8 @@
+import pytest
+
 from reports.analysis.study import analyse
-from reports.page.findings import findings, shortfall
+from reports.page.findings import findings
+from reports.page.headline import headline, remarks, warnings
 
 
 def said(folder):
@@ -22,7 +25,7 @@ def test_mixed_verdicts_are_counted(folder):
 
 def test_a_users_algorithm_is_set_against_bus_however_poor_it_is(folder):
     text = said(folder.add_searches().add("mine.py:improve", [99.0] * 30))
-    assert "mine.py:improve against bus is worse" in text
+    assert "improve against bus is worse" in text
 
 
 def test_one_stall_does_not_decide_which_is_fastest(folder):
@@ -36,11 +39,10 @@ def test_a_mismatch_with_the_paper_is_named(folder):
     assert "paper" not in said(folder.add("mine", [70.0] * 20))
 
 
-def test_the_unbeaten_are_named_with_their_gap_and_time(folder):
+def test_those_that_nothing_beats_on_both_are_named_with_their_gap_and_time(folder):
     for name, power, seconds in [("quick", 88.0, 0.001), ("poor", 90.0, 1), ("good", 80.0, 2)]:
         folder.add(name, [power] * 2, seconds=seconds)
-    unbeaten = "good (0.00% in 2,000 ms) or quick (10.00% in 1 ms)"
-    assert f"both better and faster than {unbeaten}" in said(folder)
+    assert "of these: good (0.00% in 2,000 ms) and quick (10.00% in 1 ms)" in said(folder)
 
 
 def test_a_verdict_from_repeats_is_for_its_instance_alone(folder):
@@ -67,6 +69,56 @@ def test_an_unproven_optimum_gives_a_range(folder):
 
 
 def test_a_warning_only_if_work_is_undone(folder):
-    assert shortfall(analyse(folder.add("bus", [94.0]).plan("bus", 1).db, 0.1)) is None
-    folder.plan("sweep", 4).fail("sweep", 0)
-    assert "1 done, 1 failed and 3 missing" in shortfall(analyse(folder.db, 0.1))
+    assert not list(warnings(folder.add("bus", [94.0]).plan("bus", 1).study()))
+    failed, missing = warnings(folder.plan("sweep", 4).fail("sweep", 0).study())
+    assert "1 run failed" in failed and "lacks 3 planned runs" in missing
+
+
+def test_the_headline_says_who_won_and_names_an_opposite_verdict(folder):
+    for nodes, power in [(10, 88.0), (20, 88.0), (30, 88.0), (40, 95.0)]:
+        folder.add("bus", [94.0] * 9, nodes=nodes).add("mine", [power] * 9, nodes=nodes)
+    assert headline(folder.study()) == (
+        "mine wins: it uses 4.25 points less power than bus over 36 networks, with BIP at 100; "
+        "mine is worse in (uniform, 40 nodes)."
+    )
+    assert headline(folder.study(focus="bus")).startswith("bus loses: it uses 4.25 points more")
+
+
+def test_nobody_wins_who_does_not_beat_all(folder):
+    folder.add("a", [90.0] * 12).add("b", [91.0] * 12).add("c", [80.0, 104.0] * 6)
+    assert headline(folder.study()).startswith("There is no clear winner: a uses 2.00 points less")
+
+
+def test_the_headline_leaves_aside_what_ran_only_on_small_networks(folder):
+    for nodes in (10, 20):
+        folder.add("bus", [94.0] * 9, nodes=nodes).add("less", [88.0] * 9, nodes=nodes)
+    study = folder.add("slow", [70.0] * 9, nodes=10).study()
+    assert headline(study).startswith("less wins")
+    assert "slow, which ran in fewer configurations" in " ".join(remarks(study))
+    assert set(study.power_profile.shares()) == {"bus", "less"}
+
+
+def test_the_best_of_several_variants_is_said_to_be_flattered(folder):
+    folder.add("bus", [94.0] * 7).add("ants(rho=1)", [85.0] * 7)
+    assert not list(warnings(folder.study()))
+    folder.add("ants(rho=2)", [86.0] * 7)
+    for study in (folder.study(), folder.study(algorithms=["bus", "ants(rho=1)"])):
+        [warning] = warnings(study)
+        assert "one of 2 variants" in warning and "very instances" in warning
+
+
+def test_rows_from_different_processors_are_warned_of(folder):
+    folder.add("bus", [94.0], machine="a").add("less", [90.0], machine="b")
+    folder.rows["machines"] += [{"machine": "a", "cpu": "Old"}, {"machine": "b", "cpu": "New"}]
+    assert "1 from New and 1 from Old" in " ".join(warnings(folder.study()))
+
+
+@pytest.mark.parametrize(
+    ("seconds", "cpu", "text"), [(1.0, 0.99, None), (1.0, 0.3, "starved"), (2.0, 2.0, "overrun")]
+)
+def test_a_starved_or_overrun_budget_is_warned_of(folder, seconds, cpu, text):
+    folder.add("bus", [94.0], seconds=1, cpu_seconds=0.1)  # no limit, so no harm
+    found = list(
+        warnings(folder.add("anneal(budget=1)", [90.0], seconds=seconds, cpu_seconds=cpu).study())
+    )
+    assert [text in each for each in found] == [True] * bool(text)

@@ -1,7 +1,16 @@
 import numpy as np
 import pytest
 
-from reports.analysis.paper import cells, table2
+from reports.analysis import paper
+from reports.analysis.sources import open_source
+
+
+def cells(db):
+    return paper.cells(open_source(db))
+
+
+def table2(db):
+    return paper.table2(open_source(db))
 
 
 def around(mean, count=100):
@@ -27,7 +36,15 @@ def test_no_judgement_without_a_usable_spread(folder, printed, power):
 
 
 @pytest.mark.parametrize(
-    "other", [{"layout": "disc"}, {"alpha": 4.0}, {"source": "centre"}, {"nodes": 999}]
+    "other",
+    [
+        {"layout": "disc"},
+        {"alpha": 4.0},
+        {"source": "centre"},
+        {"nodes": 999},
+        {"destinations": 5},
+        {"fixed_cost": 1.0},
+    ],
 )
 def test_other_settings_are_not_compared(folder, other):
     assert table2(folder.add("bus", around(94), **other).db) is None

@@ -12,6 +12,7 @@ import mebp
 from reports.figures import FIGURES
 from reports.report import Example, write_report
 from reports.tables import TABLES
+from reports.tables.latex import to_floats, to_latex
 
 #: Means something to HTML, LaTeX, Matplotlib and spreadsheets, and to us nothing.
 ODD = r"=<i>$\x$&_%#{^~é网"
@@ -32,7 +33,7 @@ def write_everything(folder, out):
 
 @pytest.fixture(scope="module")
 def full(new_folder):
-    folder = new_folder().add_searches(12, nodes=1000).add_searches(12, nodes=20)
+    folder = new_folder().add_searches(12, nodes=1000).add_searches(12, nodes=20, depth=3)
     folder.add(ODD, [90.0] * 9, nodes=20).fail(ODD, 9, nodes=20, message=ODD).plan(
         ODD, 12, nodes=20
     )
@@ -71,7 +72,9 @@ def test_every_figure_and_table_comes_in_two_formats(report, papers):
     figures = {f"figures/{name}.{suffix}" for name in FIGURES for suffix in ("png", "pdf")}
     tables = {f"tables/{name}.{suffix}" for name in TABLES for suffix in ("csv", "tex")}
     table2 = {"tables/table2.csv", "tables/table2.tex"}
-    assert set(contents(report)) == {"index.html", *figures, *tables} - table2
+    further = {name for name in contents(report) if name.endswith(("-column.pdf", "-floats.tex"))}
+    assert set(contents(report)) - further == {"index.html", *figures, *tables} - table2
+    assert {"figures/differences-column.pdf", "tables/comparisons-floats.tex"} <= further
     assert table2 <= set(contents(papers))
 
 
@@ -101,7 +104,9 @@ def test_released_csv_files_keep_their_columns(report):
         "comparisons": "p_holm,p_equivalence,verdict,note",
     }
     for name, end in ends.items():
-        assert ",".join(rows_of(report / f"tables/{name}.csv")[0]).endswith(end)
+        assert end in ",".join(rows_of(report / f"tables/{name}.csv")[0])
+    axes = "layout,nodes,alpha,source,clusters,spread,jitter,aspect,metric,"
+    assert (report / "tables/comparisons.csv").read_text().startswith(axes)
 
 
 def test_the_latex_compiles_and_prints_names(report, papers, tmp_path, program):
@@ -117,6 +122,33 @@ def test_the_latex_compiles_and_prints_names(report, papers, tmp_path, program):
     assert "[bip]" in text
 
 
+@pytest.mark.parametrize("style", ["[conference]{IEEEtran}", "{llncs}"])
+def test_tables_for_a_paper_fit_its_column(folder, tmp_path, program, style):
+    names = ["mine.py:boost_and_prune(reach=16)", "sweep_critical", "anneal(budget=0.02)"]
+    names += ["ewma+less", "MAXIMUM_WOW"]
+    for layout, nodes, alpha in product(["clusters", "uniform"], [100, 100_000], [2.0, 2.5]):
+        axes = {"layout": layout, "nodes": nodes, "alpha": alpha}
+        for place, name in enumerate(names):
+            folder.add(name, [90.0 + 6 * place, 95.0], seconds=10.0 ** (place - 2), **axes)
+        folder.fail(names[0], 2, **axes)
+    study = folder.study()
+    compact, ranking, pairs = (
+        TABLES[name](study) for name in ("compact", "ranking", "comparisons")
+    )
+    short = ranking._replace(rows=ranking.rows[:10])
+    body = "".join(
+        rf"\begin{{table}}\centering{to_latex(t)}\end{{table}}" for t in (compact, short)
+    )
+    body += to_floats(ranking) + "\\clearpage"
+    body += to_floats(pairs) if "IEEE" in style else ""
+    preamble = rf"\documentclass{style}\usepackage{{booktabs}}"
+    (tmp_path / "all.tex").write_text(rf"{preamble}\begin{{document}}Text.{body}\end{{document}}")
+    command = [program("pdflatex"), "-halt-on-error", "-interaction=nonstopmode", "all.tex"]
+    log = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True).stdout
+    assert "Output written" in log and "Overfull" not in log and "too large" not in log, log[-2000:]
+    assert "Has failed runs" in to_latex(compact) and "(1 failed)" in to_latex(short)
+
+
 def test_the_page_stands_alone_in_a_browser(report, tmp_path, program):
     alone = tmp_path / "index.html"
     alone.write_bytes((report / "index.html").read_bytes())
@@ -130,14 +162,19 @@ def test_the_page_stands_alone_in_a_browser(report, tmp_path, program):
 
         assert events == [alone.as_uri()]
         assert page.inner_text("h1") == ODD
-        assert "1 failed and 2 missing" in page.inner_text("#findings .warning")
+        assert "1 run failed" in page.inner_text("#verdict .warning")
+        parts = page.eval_on_selector_all("main [id]", "all => all.map(each => each.id)")
+        assert parts[:4] == ["verdict", "headline", "figure-power", "table-compact"]
+        assert parts[-1] == "methods"
         assert "did not finish" in page.inner_text("#provenance")
         assert page.locator("i:not(#methods i)").count() == 0
         assert page.evaluate("[...document.images].filter(i => i.naturalWidth).length") == len(
             FIGURES
         )
         assert page.evaluate("document.documentElement.scrollWidth") <= 400
-        links = page.eval_on_selector_all("main a", "all => all.map(a => a.getAttribute('href'))")
+        links = page.eval_on_selector_all(
+            "main a:not(nav a)", "all => all.map(a => a.getAttribute('href'))"
+        )
     assert set(links) == set(contents(report)) - {"index.html"}
 
 

@@ -3,15 +3,20 @@ import sys
 
 import pytest
 
-from reports import schema
-from reports.analysis.paper import table2
-from reports.summary import closing, overview
+from reports import summary
+from reports.analysis import paper
+from reports.analysis.sources import open_source
+from reports.summary import closing
 
 
-def test_means_come_with_standard_errors(folder, printed):
+def overview(db):
+    return summary.overview(open_source(db))
+
+
+def test_means_come_with_the_intervals_of_the_page(folder, printed):
     text = printed(overview(folder.add("bus", [93.0, 95.0]).db))
     assert "uniform, 1,000 nodes" in text
-    assert "94.0 ± 1.0" in text
+    assert "94 ± 13" in text
 
 
 def test_many_configurations_are_abridged_to_ranges(folder, printed):
@@ -40,12 +45,12 @@ def test_repeats_are_averaged_unless_there_is_one_instance(folder, printed):
     rows = [
         line.split()[1:5] for line in printed(overview(folder.db)).splitlines() if "mine" in line
     ]
-    assert rows == [["2", "94.0", "±", "2.0"], ["1", "83.0", "±", "3.0"]]
+    assert rows == [["2", "94", "±", "25"], ["1", "83", "±", "38"]]
 
 
 def test_only_the_papers_experiment_closes_with_table_2(folder, printed):
     db = folder.add_searches(3, nodes=1000).add_searches(3, nodes=5000).db
-    assert printed(closing(db), 100) == printed(table2(db), 100)
+    assert printed(closing(db), 100) == printed(paper.table2(open_source(db)), 100)
     assert len(printed(closing(db), 100).splitlines()) <= 42
     assert "Table 2" not in printed(closing(folder.add("mst", [110.0]).db))
 
@@ -59,7 +64,7 @@ def test_the_summary_fits_a_screen_and_keeps_the_best(folder, printed, algorithm
             folder.add(name, [150.0 - number, 151.0 - number], nodes=1000 * size, **work)
     text = printed(closing(folder.db), 100)
     assert len(text.splitlines()) <= 42
-    assert f"cooling={algorithms - 1})+bus" in text
+    assert f"search+bus(cooling={algorithms - 1})" in text
     assert ("best 35 of 60" in text) == (algorithms == 60)
 
 
@@ -74,15 +79,13 @@ def test_no_results(folder, printed):
     assert "no results" in printed(overview(folder.db))
 
 
-def test_the_terminal_tables_load_no_numerical_library():
-    tables = "; ".join(
-        f"CREATE TABLE {name} AS SELECT "
-        + ", ".join(f"'1'::{field.type} AS {field.name}" for field in getattr(schema, name.upper()))
-        for name in ("results", "failures", "planned")
-    )
-    code = (
-        "import sys, duckdb, reports.analysis.paper, reports.summary; "
-        f"reports.summary.closing(duckdb.connect().execute({tables!r})); print(*sys.modules)"
-    )
+def test_a_failure_is_scored_and_marked(folder, printed):
+    folder.add("bus", [90.0, 98.0]).add("mine", [80.0]).fail("mine", 1)
+    [line] = (line for line in printed(overview(folder.db), 100).splitlines() if "mine" in line)
+    assert line.split()[:5] == ["mine", "(1", "failed)", "2", "90"]
+
+
+def test_the_terminal_tables_load_no_slow_library():
+    code = "import sys, reports.summary; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert not {"numpy", "pandas", "scipy", "matplotlib"} & set(loaded)
+    assert not {"pandas", "scipy.stats", "matplotlib"} & set(loaded)

@@ -3,8 +3,9 @@ import pytest
 
 import mebp
 from mebp.errors import InputError
-from reports.trees import draw_trees, trees_figure
-from reports.trees.positions import positions
+from reports.figures.positions import positions
+from reports.figures.trees import trees_figure
+from reports.trees import draw_trees
 
 RANDOM = np.random.default_rng(5)
 NETWORKS = {

@@ -1,4 +1,4 @@
-"""`format-1` was written by the first release. Never write it again: add another."""
+"""`format-1` and `format-2` were written by those releases. Never write them again: add another."""
 
 import json
 import shutil
@@ -11,9 +11,11 @@ import pytest
 
 import pipeline
 from pipeline.store import migration
+from pipeline.store.folder import DETAILS
 from tests.rows import files_in
 
 FORMAT_1 = Path(__file__).with_name("format-1")
+FORMAT_2 = FORMAT_1.with_name("format-2")
 LAYOUTS = ["uniform", "disc", "clusters", "grid", "corridor", "cube"]
 STORED = {"algorithms": "bus", "instances": {"layout": LAYOUTS, "nodes": 12, "count": 1}}
 
@@ -66,6 +68,32 @@ def test_a_migration_may_be_killed_at_any_write(old, run, monkeypatch, writes):
     assert run(STORED, old).computed == 0
     assert_plain_readers_are_right(old)
     assert "repeat" in pd.read_parquet(old / "results")
+
+
+def test_format_2_opens_whole_and_migrates_with_nothing_recomputed(run, mebp):
+    folder = Path(shutil.copytree(FORMAT_2, "old"))
+    stored = {name: pd.read_parquet(folder / name) for name in ("results", *DETAILS)}
+    before = files_in(folder)
+    for name, expected in stored.items():
+        assert len(pipeline.query(folder, f"FROM {name}")) == len(expected) > 0
+    assert mebp("report", folder, "--out", "report").status == 0 and files_in(folder) == before
+    derived = pipeline.query(folder, "FROM results JOIN algorithms USING (algorithm)")
+    bip = derived.instance_id.map(
+        derived.query("algorithm == 'bip'").set_index("instance_id").seconds
+    )
+    assert derived.kind.notna().all() and derived.cpu_seconds.isna().all()
+    assert (
+        derived.total_seconds.tolist()
+        == (derived.seconds + bip * (derived.kind == "search")).tolist()
+    )
+
+    assert run(FORMAT_2.with_name("format-2-experiment") / "stored.toml", folder).computed == 0
+    for name, expected in stored.items():
+        pd.testing.assert_frame_equal(pd.read_parquet(folder / name)[expected.columns], expected)
+    assert sorted(pd.read_parquet(folder / "results").total_seconds) == sorted(
+        derived.total_seconds
+    )
+    assert not (folder / "damaged").exists() and not (folder / "stale").exists()
 
 
 def test_a_merge_migrates_its_target(old, small):

@@ -39,9 +39,13 @@ def returns(instance, start):
     yield start
     return mebp.bus(instance, start)
 
-def silent(instance, start):
+def silent(instance):
     time.sleep(600)
-    yield start
+    yield mebp.mst(instance)
+
+def late(instance, start):
+    time.sleep(600)
+    yield mebp.bus(instance, start)
 
 def invalid(instance, start):
     yield start
@@ -78,7 +82,16 @@ FAILURES = {
     "segfault": ("crash", "Segmentation fault"),
     "bad_metric": ("error", "a name and a number"),
 }
-NAMES = ["sleeps", "deaf", "deaf+bus", "stubborn", "returns", "ordinary", "ordinary(budget=1e-09)"]
+NAMES = [
+    "late",
+    "sleeps",
+    "deaf",
+    "deaf+bus",
+    "stubborn",
+    "returns",
+    "ordinary",
+    "ordinary(budget=1e-09)",
+]
 
 
 @pytest.fixture(scope="module")
@@ -120,6 +133,12 @@ def test_each_fault_has_a_clear_cause(of, name):
     [failure] = of("failures", name).itertuples()
     assert failure.cause == FAILURES[name][0] and FAILURES[name][1] in failure.message
     assert all(of(table, name).empty for table in ("results", "traces", "metrics", "trees"))
+
+
+def test_a_search_with_nothing_in_time_returns_its_start(of):
+    [row] = of("results", "mine.py:late").itertuples()
+    assert row.relative_power == 100 and of("failures", "mine.py:late").empty
+    assert of("traces", "mine.py:late").total_power.tolist() == [row.total_power]
 
 
 def test_the_row_holds_the_best_tree_however_the_algorithm_ends(of):

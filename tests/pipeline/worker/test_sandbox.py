@@ -125,7 +125,7 @@ def outcomes(tmp_path_factory, _fork_server):
 def test_a_fault_is_recorded_with_its_cause(outcomes, name):
     results, failures = outcomes[0]
     for replicate in (0, 1):
-        cause, message, _ = failures[f"mine.py:{name}", replicate]
+        cause, message, *_ = failures[f"mine.py:{name}", replicate]
         assert cause == BAD[name][0] and BAD[name][1] in message
         assert (f"mine.py:{name}", replicate) not in results
 

@@ -1,10 +1,12 @@
 import numpy as np
 import pytest
 
-from reports.analysis.comparisons import comparisons
+from mebp.algorithms.names import describe
+from reports.analysis import comparisons
 from reports.analysis.configuration import Configuration
 from reports.analysis.samples import Sample
 from reports.analysis.study import analyse
+from reports.settings import Settings
 
 NOISE = np.random.default_rng(2).normal(size=200)
 
@@ -14,23 +16,26 @@ def compared(folder, metric="relative_power", margin=0.1):
 
 
 def simulated(power):
-    """The comparisons of three algorithms that have these powers and no other metric."""
-    columns = dict.fromkeys(METRICS, np.full_like(power, np.nan)) | {"relative_power": power}
-    return list(comparisons(Sample(Configuration(), ["a", "b", "c"], columns), margin=0.1))
+    """The comparisons of three algorithms that have these powers."""
+    columns = {"relative_power": power, "failed": 0 * power}
+    rows = {name: slice(place, place + 1) for place, name in enumerate("abc")}
+    algorithms, instances = {name: describe(name) for name in rows}, np.arange(power.shape[1])
+    sample = Sample(Configuration(), Settings(), algorithms, columns, rows, instances, instances)
+    return comparisons.compared(sample, "relative_power", "relative_power", margin=0.1)
 
 
 @pytest.mark.parametrize(("instances", "tied"), [(10, 0), (40, 0), (100, 0.95)])
 def test_alike_algorithms_are_told_apart_at_most_once_in_20(instances, tied):
     random, shape = np.random.default_rng(3), (600, 3, instances)
     trials = random.exponential(size=shape) * (random.random(shape) >= tied)
-    alarms = [any(c.direction for c in simulated(power)) for power in trials]
+    alarms = [any(simulated(power)["direction"]) for power in trials]
     assert 0.01 < np.mean(alarms) < 0.065
 
 
 def test_a_planted_effect_is_found_under_far_larger_differences_between_instances():
     random = np.random.default_rng(4)
     trials = random.normal(90, 10, (100, 1, 50)) + random.normal([[0], [0], [-1]], 1, (100, 3, 50))
-    assert np.mean([simulated(power)[-1].verdict == "better" for power in trials]) > 0.95
+    assert np.mean([simulated(power)["verdict"][-1] == "better" for power in trials]) > 0.95
 
 
 @pytest.mark.parametrize(
@@ -67,7 +72,7 @@ def test_a_gain_over_the_start_is_neither_tested_nor_in_holms_family(folder):
 
 def test_pairs_are_by_instance_across_seeds_and_gaps(folder):
     folder.add("sweep", [10.0, 20.0, 30.0]).add("sweep", [50.0], seed=2)
-    folder.add("bus", [49.0], seed=2).add("bus", [29.0, 9.0], replicate=[2, 0]).fail("bus", 1)
+    folder.add("bus", [49.0], seed=2).add("bus", [29.0, 9.0], replicate=[2, 0])
     (comparison,) = compared(folder)
     assert (comparison.pairs, comparison.unpaired, comparison.wins) == (3, 1, 3)
     assert comparison.difference == (-1, 0, -1, -1)
@@ -93,4 +98,4 @@ def test_only_searches_with_counters_are_compared_on_them(folder):
 
 def test_friedman_leaves_out_the_start(folder):
     tests = analyse(folder.add_searches().db, 0.1).overall
-    assert [test.algorithms for test in tests] == [["sweep", "sweep_critical", "bus"]] * 5
+    assert [test.algorithms for test in tests] == [["sweep", "sweep_critical", "bus"]] * 6

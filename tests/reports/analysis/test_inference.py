@@ -4,12 +4,21 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from reports.analysis import inference
 from reports.analysis.friedman import friedman
-from reports.analysis.inference import estimate, holm, paired, signed_ranks
+from reports.analysis.inference import estimate
 
 
 def equivalence(differences, margin):
-    return paired(differences).equivalence(margin)
+    return inference.paired(differences[None]).equivalence(margin)[0]
+
+
+def signed_ranks(differences):
+    return tuple(each[0] for each in inference.signed_ranks(differences[None]))
+
+
+def holm(p_values):
+    return inference.holm(np.array(p_values)).tolist()
 
 
 @pytest.fixture
@@ -40,6 +49,18 @@ def test_wilcoxon_agrees_with_scipy_on_ties_and_zeros(random, size, method):
     differences[0] = 0
     expected = stats.wilcoxon(differences, zero_method="pratt", method=method)
     assert signed_ranks(differences)[0] == pytest.approx(expected.pvalue, rel=1e-9, abs=0)
+
+
+def test_many_pairs_at_once_agree_with_scipys_permutation_test(random):
+    differences = random.integers(-3, 5, (12, 10)).astype(float)
+    differences[random.random(differences.shape) < 0.2] = np.nan
+    contrast = inference.paired(differences)
+    for row, p, low, high in zip(differences, contrast.p, *contrast.ends, strict=True):
+        row = row[~np.isnan(row)]
+        ranks = np.sign(row) * stats.rankdata(abs(row))
+        exact = stats.permutation_test([ranks], np.sum, permutation_type="samples", vectorized=True)
+        assert p == pytest.approx(exact.pvalue)
+        assert (low, high) == pytest.approx(stats.ttest_1samp(row, 0).confidence_interval())
 
 
 def test_four_wins_among_many_ties_are_four_coin_tosses():

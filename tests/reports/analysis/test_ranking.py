@@ -2,9 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from mebp.algorithms.built_in import BuiltIn
-from mebp.algorithms.catalogue import BUILT_INS
-from mebp.inputs.parameters import Parameter
+from mebp.algorithms.names import describe
 from reports.analysis.study import analyse
 from reports.analysis.variants import tunings
 from reports.tables import TABLES
@@ -46,8 +44,12 @@ def test_above_a_tree_without_power_there_is_no_gap(folder):
 def test_a_search_is_charged_for_its_start(folder):
     for name, power in [("bip", 100.0), ("bus", 94.0), ("mst+bus", 96.0), ("bus+mine", 93.0)]:
         folder.add(name, [power], seconds={"bip": 4, "mst+bus": 3}.get(name, 1))
+    for name, is_search in [("search", True), ("builder", False)]:
+        folder.add(name, [92.0], seconds=2).declare(name, is_search)
     times = {name: each.seconds for name, each in standings(folder).items()}
-    assert times == pytest.approx({"bip": 4, "bus": 5, "mst+bus": 3, "bus+mine": 5})
+    assert times == pytest.approx(
+        {"bip": 4, "bus": 5, "mst+bus": 3, "bus+mine": 5, "search": 6, "builder": 2}
+    )
 
 
 def test_the_front_is_what_nothing_beats_on_both(folder):
@@ -65,23 +67,23 @@ def test_the_front_is_what_nothing_beats_on_both(folder):
 
 def test_a_failure_is_no_hit_and_beats_nothing(folder):
     folder.add("bus", [11.0, 11.0]).add("mine", [10.0], seconds=1e-6).fail("mine", 1)
-    mine, bus = standings(folder).values()
+    bus, mine = map(standings(folder).get, ("bus", "mine"))
     assert (mine.failed, mine.share_best, mine.on_front, bus.on_front) == (1, 0.5, False, True)
 
 
 def test_best_and_mean_has_a_row_for_each_file(folder):
     for network, scale in [("b.csv", 10), ("a.csv", 1)]:
         file = {"layout": "file", "network": network}
-        folder.add("bus", [9.0 * scale], seconds=0.5, **file).fail("mine", 0, repeat=3, **file)
+        folder.add("bus", [9.0 * scale], seconds=0.5, **file)
         for repeat, (found, power) in enumerate([(1, 4.0), (2, 4.0), (6, 7.0)]):
             points = [(0.1, 9.0 * scale), (found, power * scale)]
             folder.trace("mine", points, repeat=repeat, seconds=10, **file)
     study = study_of(folder)
     assert [(row.heading[:5], *row.cells) for row in TABLES["best_and_mean"](study).rows] == [
         ("a.csv", "bus", "1", "9.00000", "9.00000", "\N{EN DASH}", "0/1", "0.5000"),
-        ("a.csv", "mine", "1", "4.00000", "5.00000", "1.73205", "2/4", "3"),
+        ("a.csv", "mine", "1", "4.00000", "5.00000", "1.73205", "2/3", "3"),
         ("b.csv", "bus", "1", "90.0000", "90.0000", "\N{EN DASH}", "0/1", "0.5000"),
-        ("b.csv", "mine", "1", "40.0000", "50.0000", "17.3205", "2/4", "3"),
+        ("b.csv", "mine", "1", "40.0000", "50.0000", "17.3205", "2/3", "3"),
     ]
     assert [row["total_power"] for row in study.networks] == [9, 5, 90, 50]
 
@@ -100,9 +102,10 @@ def test_a_curve_is_the_mean_gap_of_the_best_tree_so_far(folder):
         folder.trace("mine", points, run[0], repeat=run[1], seconds=2)
     (curve,) = study_of(folder.add("bus", [9.0, 30.0, 30.0, 30.0])).curves
     best = [9, *power.min(axis=(1, 2))[1:]]
-    assert curve.seconds[[0, -1]] == pytest.approx([times[..., 0].max(), 2])
+    assert curve.seconds[[0, -1]] == pytest.approx([np.median(times[..., 0]), 2])
     for seconds, gap in list(zip(curve.seconds, curve.gaps, strict=True))[::6]:
-        so_far = np.where(times <= seconds, power, np.inf).min(axis=2)
+        # Before its first tree a run counts with the worst one, which here is BIP's at 100.
+        so_far = np.where(times <= seconds, power, 100).min(axis=2)
         gaps = 100 * (so_far.mean(axis=1) / best - 1)
         assert gap[2:] == pytest.approx(stats.ttest_1samp(gaps, 0).confidence_interval())
 
@@ -116,13 +119,11 @@ def test_metrics_average_repeats_first_and_leave_out_what_is_not_finite(folder):
     assert metric.estimate[:2] == pytest.approx((6, 4))
 
 
-def test_tuned_parameters_are_read_from_names(monkeypatch):
-    declared = BuiltIn("toy:toy", 1, parameters=(Parameter("r", int, 1),))
-    monkeypatch.setitem(BUILT_INS, "toy", declared)
-    names = ["toy", "toy(r=3)", "a(x='p, q+r', y=1)", "a(x='s', y=1)", "b(x=1)", "odd(", "odd(1)"]
+def test_tuned_parameters_are_found_with_the_defaults_of_built_ins():
+    names = ["shrink", "shrink(r=3)", "a(x='p, q+r', y=1)", "a(x='s', y=1)", "b(x=1)", "odd("]
     names += ["c(k=1)+d(k=1e+20)", "c(k=1)+d(k=5)", "e(x=1, y=1)", "e(x=2, y=2)"]
-    assert [tuning[:3] for tuning in tunings(names)] == [
-        ("toy", "r", ["1", "3"]),
-        ("a", "x", ["'p, q+r'", "'s'"]),
-        ("c+d", "k of step 2", ["5", "1e+20"]),
+    assert [(*each[:2], [*each.lines[0]]) for each in tunings(map(describe, names))] == [
+        ("shrink", "r", [1, 3]),
+        ("a", "x", ["p, q+r", "s"]),
+        ("c+d", "2.k", [1e20, 5]),
     ]

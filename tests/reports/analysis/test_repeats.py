@@ -5,11 +5,13 @@ import pytest
 from scipy import stats
 
 from mebp.tables import schema
+from pipeline.store.reading import _FIRST_COLUMNS
 from reports.analysis.completeness import failures, tallies
 from reports.analysis.profiles import FACTORS
 from reports.analysis.study import analyse
 from reports.analysis.unpaired import unpaired
 
+FORMAT_1 = set(" ".join(_FIRST_COLUMNS[t] for t in ("results", "failure_log", "planned")).split())
 RANDOM = np.random.default_rng(7)
 OURS, THEIRS = RANDOM.normal(90, 1, 7), RANDOM.normal(91, 3, 9)
 
@@ -54,7 +56,7 @@ def test_a_deterministic_result_is_a_constant_but_its_time_is_one_draw(folder):
 
 
 def test_the_one_run_left_of_a_random_algorithm_is_no_constant(folder):
-    comparison = compared(folder.add("a", [99.0]).fail("a", 0, repeat=1).add_repeats("b", [OURS]))
+    comparison = compared(folder.add("a", [99.0]).plan("a", 1, repeats=2).add_repeats("b", [OURS]))
     assert (comparison.p_wilcoxon, comparison.difference.low) == (2 / 8, None)
     assert comparison.verdict == "inconclusive"
 
@@ -90,7 +92,7 @@ def test_tallies_and_failures_count_repeats(folder):
 def test_an_instance_counts_once_in_profiles_and_in_the_distance_from_the_optimum(folder):
     folder.add("optimal", [10.0, 10.0], lower_bound=10, proven=True)
     folder.add_repeats("mine", [[10.0, 20.0, 30.0], [10.0]]).fail("mine", 0, repeat=3)
-    study = analyse(folder.db, 0.1)
+    study = folder.study(failures="skip")
     shares = study.power_profile.shares()["mine"][FACTORS.searchsorted([1, 2, 1e6])]
     assert shares == pytest.approx([(1 / 4 + 1) / 2, (2 / 4 + 1) / 2, (3 / 4 + 1) / 2])
     gap = study.gaps[0]
@@ -103,10 +105,10 @@ def test_tables_of_format_1_give_the_same_study_and_stay_as_they_are(folder):
     old = folder.db
     for name in ("results", "failures", "planned"):
         table = old.table(name).to_arrow_table()
-        old.register(name, table.drop_columns(schema.ADDED.keys() & set(table.column_names)))
+        old.register(name, table.drop_columns(set(table.column_names) - FORMAT_1))
     old.unregister("traces")
     old.register("metrics", schema.RUNS.empty_table())  # the caller's own, of that name
     before, now = analyse(old, 0.1), analyse(folder.db, 0.1)
-    for part in ("tallies", "failures", "published", "means", "comparisons", "standings"):
+    for part in ("tallies", "failures", "means", "comparisons", "standings"):
         assert getattr(before, part) == getattr(now, part) != []
     assert "repeat" not in old.table("results").columns
