@@ -16,7 +16,7 @@ def read_settings(
     table: Mapping[str, Any], origin: str, home: Path, algorithms: Collection[str]
 ) -> Settings:
     """`origin` is what messages call the table, and a style file is looked for in `home`."""
-    settings = Settings(**dict(validated(ReportKeys, table, origin)))
+    settings = Settings.model_construct(**dict(validated(ReportKeys, table, origin)))
     lists = {"algorithms": settings.algorithms, "focus": filter(None, [settings.focus])}
     lists |= {"labels": settings.labels, "colours": settings.colours}
     for kind, own in (("figures", settings.figures), ("tables", settings.tables)):

@@ -1,18 +1,18 @@
 """How many cores this process may use."""
 
+import os
 from collections.abc import Iterator
 from contextlib import suppress
 from math import ceil
 from pathlib import Path
 
-from dask.system import cpu_count
-
 from mebp.text.wording import count
 
 
 def usable_cores(root: Path = Path("/")) -> int:
-    """Dask knows of affinity, but not of a quota on an outer cgroup, as login nodes have."""
-    return min([cpu_count(), *_quotas(root)])
+    """Dask's count misses a quota on an outer cgroup, as login nodes have."""
+    allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min([allowed or 1, *_quotas(root)])
 
 
 def _quotas(root: Path) -> Iterator[int]:

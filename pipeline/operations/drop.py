@@ -90,9 +90,11 @@ def drop(
         make_ready(stored, stored.read_manifest(), Inventory())
         keep_settings(stored, settings)  # so that the others keep their colours
         # In this order, a call that follows a kill still finds whatever is left.
-        for table in ("failure_log", "results", *(["planned"] if keys is None else [])):
-            move(table)
+        move("failure_log")
+        move("results")
         set_aside_orphans(stored)
+        if keys is None:
+            move("planned")
     rows, failures, unplanned = (
         {name: n for (own, name), n in moved.items() if own == table}
         for table in ("results", "failure_log", "planned")

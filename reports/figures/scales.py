@@ -13,11 +13,9 @@ from reports.style import line_height, text_height, text_width, wrapped
 
 def set_scale(axis: Axis, scale: str, **options: Any) -> None:
     """Call this after drawing. A log axis gets more than one tick even within a decade."""
-    low, high = axis.get_view_interval()
-    if abs(high - low) < 1e-6 * abs(high):  # the values differ by rounding alone
-        axis.axes.set(
-            **{"xlim" if axis is axis.axes.xaxis else "ylim": sorted((0.9 * low, 1.1 * high))}
-        )
+    low, high = axis.get_data_interval()
+    if 0 <= high - low < 1e-6 * abs(high):  # the values differ by rounding alone
+        axis.set_data_interval(low - 0.01 * abs(low), high + 0.01 * abs(high))
     getattr(axis.axes, "set_xscale" if axis is axis.axes.xaxis else "set_yscale")(scale, **options)
     axis.axes.autoscale_view()
     if scale == "log":

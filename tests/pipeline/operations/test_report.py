@@ -66,7 +66,8 @@ def test_the_folder_alone_gives_the_same_files_anywhere(folder, _folder, mebp):
 
 def test_a_figure_has_the_means_labels_colours_and_width(folder):
     figure = pipeline.plot(folder, y="gap", x="nodes", where="alpha = 2")
-    means = "SELECT avg(gap) AS y FROM gaps WHERE alpha = 2 AND algorithm = 'less' GROUP BY nodes ORDER BY nodes"
+    means = "SELECT avg(gap) AS y FROM gaps WHERE alpha = 2 AND algorithm = 'less'"
+    means += " GROUP BY nodes ORDER BY nodes"
     line = lines_of(figure.axes[0])[ODD]
     assert line.get_ydata() == pytest.approx(pipeline.query(folder, means).y.tolist())
     assert (line.get_color(), figure.get_figwidth()) == ("#123456", 3.3)
