@@ -43,6 +43,9 @@ def _options(
 
 
 def main() -> None:
+    if sys.getfilesystemencoding() == "ascii" and os.environ.get("PYTHONUTF8") != "1":
+        # In such a locale, no file could have an accented name.
+        os.execve(sys.executable, sys.orig_argv, os.environ | {"PYTHONUTF8": "1"})
     # The client does no linear algebra, and a pool of spinning threads slows every import.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(50_000)  # the default has Python collect hundreds of times while it imports
@@ -56,6 +59,8 @@ def main() -> None:
         _fail(error, str(error), 2)
     except (ClusterError, SandboxLost) as error:
         _fail(error, str(error), 1)
+    except UnicodeEncodeError as error:
+        _fail(error, f"This locale cannot write {error.object!a}. Set PYTHONUTF8=1.", 2)
     except MemoryError as error:
         _fail(error, "This machine ran out of memory.", 1)
     except OSError as error:

@@ -60,3 +60,11 @@ def test_bad_options_are_refused_with_nothing_left_behind(refused, tmp_path, arg
     Path("taken").write_text("precious")
     assert message in refused("run", "paper", *arguments)
     assert files_in(tmp_path) == {tmp_path / "taken": b"precious"}
+
+
+def test_an_accented_name_works_under_an_ascii_locale(processes, client):
+    Path("é.toml").write_text("[[instances]]\nnodes = 9\ncount = 1")
+    ascii_ = {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0"}
+    command = ["mebp", "run", "é.toml", "--no-report", "--scheduler", client.scheduler.address]
+    process = processes.start(*command, env=ascii_)
+    assert process.wait(120) == 0 and "results/é" in process.output, process.output

@@ -18,7 +18,7 @@ V1 = {"cpu,cpuacct/a/cpu.cfs_quota_us": "250000", "cpu,cpuacct/a/cpu.cfs_period_
     ],
 )
 def test_the_quota_of_any_cgroup_above_the_process_counts(groups, files, expected, monkeypatch):
-    monkeypatch.setattr(cores, "cpu_count", lambda: 64)
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64))
     files = {f"sys/fs/cgroup/{name}": text for name, text in files.items()}
     for name, text in (files | {"proc/self/cgroup": groups}).items():
         Path(name).parent.mkdir(parents=True, exist_ok=True)
