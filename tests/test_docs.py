@@ -7,15 +7,18 @@ more than this machine, or set it up, and other tests stand in for them.
 import re
 import shlex
 import shutil
+import subprocess
+from inspect import signature
 from pathlib import Path
+from runpy import run_path
 
 import pytest
 
 import pipeline
-from pipeline.cli import app
+from mebp.tables.columns import TABLES
 from pipeline.experiment.spec import Block, Experiment
 from pipeline.plan.plan import make_plan
-from reports import schema
+from reports.settings import FigureSettings, ReportKeys, TableSettings
 from tests.processes import environment
 
 ROOT = Path(__file__).parents[1]
@@ -53,6 +56,8 @@ def test_a_pages_commands_and_snippets_run(page, paper, processes, tmp_path, mon
             assert len(pipeline.query(paper, text).columns) > 1
         elif language == "sh":
             shell(text)
+        elif text.startswith("# ") and text.split()[1].endswith(".py"):
+            Path(text.split()[1]).write_text(text)
         elif "__main__" in text:
             Path("snippet.py").write_text(text)
             start("python", "snippet.py")
@@ -70,11 +75,31 @@ def test_links_lead_somewhere(page):
             assert heading in [re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in headings]
 
 
-def test_every_command_key_and_column_is_documented():
+def test_every_key_and_column_is_documented():
     manual = "".join(path.read_text() for path in PAGES.values())
-    columns = [*schema.RESULTS.names, *schema.FAILURES.names, *schema.RUNS.names]
-    columns += [*schema.TRACES.names, *schema.METRICS.names, *schema.TREES.names]
-    for name in [*Block.model_fields, *Experiment.model_fields, *columns]:
+    columns = [column.name for table in TABLES.values() for column in table]
+    models = Block, Experiment, ReportKeys, FigureSettings, TableSettings
+    for name in [*(key for model in models for key in model.model_fields), *columns]:
         assert re.search(rf"`\[*{name}\b", manual), name
-    for command in app.registered_commands:
-        assert f"mebp {command.callback.__name__}" in manual
+
+
+def test_the_reference_of_commands_is_current():
+    assert run_path(str(ROOT / "docs/commands.py"))["reference"]() == PAGES["commands"].read_text()
+
+
+@pytest.mark.parametrize("name", [name for name in pipeline.__all__ if name.islower()])
+def test_a_public_function_explains_itself(name):
+    function = getattr(pipeline, name)
+    assert all(part in function.__doc__ for part in ("Parameters", "Returns", "Examples"))
+    described = function.__doc__.partition("Parameters")[2].partition("Returns")[0]
+    assert all(re.search(rf"\b{each}\b", described) for each in signature(function).parameters)
+
+
+def test_the_example_of_an_evaluation_compiles_with_no_overfull_box(
+    mebp, program, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    assert mebp("run", ROOT / "examples/evaluation.toml", "--set", "count=4").status == 0
+    command = [program("pdflatex"), "-interaction=nonstopmode", ROOT / "examples/evaluation.tex"]
+    typeset = subprocess.run(command, capture_output=True, text=True)
+    assert typeset.returncode == 0 and "Overfull" not in typeset.stdout, typeset.stdout

@@ -3,7 +3,8 @@
 import os
 import re
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import fields, replace
 from functools import partial
 from pathlib import Path
@@ -18,7 +19,7 @@ from mebp.files.formats.unread import what_it_is
 from mebp.files.limits import MAX_BINARY_BYTES, MAX_TEXT_BYTES
 from mebp.files.meaning.contents import network_from
 from mebp.files.network import Network
-from mebp.files.options import ReadOptions
+from mebp.files.options import Ambiguity, ReadOptions, as_flags
 from mebp.files.text import decode
 from mebp.text.wording import count
 
@@ -71,20 +72,24 @@ def read_network(
     return load_network(path, ReadOptions(**options)).instance(alpha, source, destinations, **radio)
 
 
-def load_network(path: str | os.PathLike[str], options: ReadOptions = _DEFAULTS) -> Network:
-    """Read the file at `path`, whose format is told from its content."""
+def load_network(
+    path: str | os.PathLike[str], options: ReadOptions = _DEFAULTS, known: Collection[str] = ()
+) -> Network:
+    """Read the file at `path`. A guess gives way to a reading whose digest is `known`."""
     with Path(path).open("rb") as file:
         limit = MAX_BINARY_BYTES if _is_binary(file.peek(128), options) else MAX_TEXT_BYTES
         size = os.fstat(file.fileno()).st_size  # 0 for a pipe, which is cut off as it is read
         if size > limit or len(data := file.read(size or limit + 1)) > limit:
             raise InputError(f"{path}: the file is larger than the limit of {limit >> 20:,} MiB.")
-    network = parse_network(data, str(path), options)
+    network = parse_network(data, str(path), options, known)
     for warning in network.warnings:
         warnings.warn(f"{path}: {warning}", InputWarning, stacklevel=3)
     return network
 
 
-def parse_network(data: bytes, name: str, options: ReadOptions = _DEFAULTS) -> Network:
+def parse_network(
+    data: bytes, name: str, options: ReadOptions = _DEFAULTS, known: Collection[str] = ()
+) -> Network:
     """Read the content of a file, which messages call `name`."""
     read = partial(_parse, data, name)
     try:
@@ -92,11 +97,29 @@ def parse_network(data: bytes, name: str, options: ReadOptions = _DEFAULTS) -> N
     except InputError as error:
         problem = with_advice(error, read, options).removeprefix(f"{name}: ")
         raise InputError(f"{name}: {problem}") from None
+    if known and not options.columns and network.digest not in known:
+        network = _as_known(network, read, options, known)
     return replace(
         network,
         description=f"{count(network.nodes, 'node')}; {network.description}",
         warnings=tuple(with_advice(each, read, options) for each in network.warnings),
     )
+
+
+def _as_known(
+    network: Network,
+    read: Callable[[ReadOptions], Network],
+    options: ReadOptions,
+    known: Collection[str],
+) -> Network:
+    """An earlier release may have guessed otherwise, and its results must stay in use."""
+    doubts = (each for each in network.warnings if isinstance(each, Ambiguity))
+    for choice in (choice for doubt in doubts for choice in doubt.choices):
+        with suppress(InputError):
+            if (other := read(replace(options, **choice))).digest in known:
+                kept = f"the result folder holds it as read with {as_flags(choice)}, so that stays"
+                return replace(other, warnings=(kept,))
+    return network
 
 
 def _parse(data: bytes, name: str, options: ReadOptions) -> Network:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from mebp.errors import InputError
-from pipeline.experiment.loading import ExperimentLike
+from pipeline.experiment.loading import ExperimentLike, load
 from pipeline.operations.settings import planned_settings
 from pipeline.plan.missing import missing
 from pipeline.plan.plan import Plan, make_plan
@@ -50,9 +50,10 @@ def prepare(
             raise InputError(
                 f"A shard is a part's number, from 1, and the number of parts, not {shard!r}."
             )
-    plan = make_plan(experiment)
+    loaded = load(experiment)
+    folder = Folder.for_experiment(loaded.experiment.name, out, shard)
+    plan = make_plan(loaded, {path.name for path in folder.networks.glob("*")})
     part = plan.part(None if only is None else as_names(only), shard)
-    folder = Folder.for_experiment(plan.experiment.name, out, shard)
     return Prepared(plan, part, folder, planned_settings(plan, folder))
 
 

@@ -1,7 +1,7 @@
 """From an `[[instances]]` block to its series. What could not be solved is refused here."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -20,10 +20,14 @@ from pipeline.plan.series import Series
 Source = tuple[Series, Network | None]
 
 
-def series_of_block(block: Block, seed: int, home: Path, warnings: set[str]) -> Iterator[Source]:
+def series_of_block(
+    block: Block, seed: int, home: Path, warnings: set[str], stored: Collection[str] = ()
+) -> Iterator[Source]:
     if block.networks:
         return (_given(each, number) for number, each in enumerate(block.networks))
-    return _from_files(block, seed, home, warnings) if block.files else _generated(block, seed)
+    if block.files:
+        return _from_files(block, seed, networks_of(block, home, stored), warnings)
+    return _generated(block, seed)
 
 
 def _generated(block: Block, seed: int) -> Iterator[Source]:
@@ -36,8 +40,10 @@ def _generated(block: Block, seed: int) -> Iterator[Source]:
             yield Series.of({"layout": layout, "seed": seed, "source": source} | values), None
 
 
-def _from_files(block: Block, seed: int, home: Path, warnings: set[str]) -> Iterator[Source]:
-    for name, network in networks_of(block, home):
+def _from_files(
+    block: Block, seed: int, networks: Iterator[tuple[str, Network]], warnings: set[str]
+) -> Iterator[Source]:
+    for name, network in networks:
         numbers = [each for each in block.destinations if type(each) is int]
         if numbers and set(map(str, numbers)) <= set(network.ids):
             warnings.add(

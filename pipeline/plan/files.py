@@ -3,7 +3,7 @@
 import glob
 import json
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -18,10 +18,11 @@ from pipeline.experiment.spec import Block
 from pipeline.plan.series import FILE, FIRST, Series
 
 
-def networks_of(block: Block, home: Path) -> Iterator[tuple[str, Network]]:
+def networks_of(block: Block, home: Path, stored: Collection[str]) -> Iterator[tuple[str, Network]]:
+    """`stored` are the digests of those that the result folder has."""
     for name in _matches(block.files, home):
         try:
-            network = load_network(home / name, block.read_options)
+            network = load_network(home / name, block.read_options, stored)
         except InputError as error:
             raise InputError(f"{error}{_as_key(str(error))}") from None
         yield name, network

@@ -1,6 +1,6 @@
 """The work that an experiment asks for."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import accumulate
@@ -103,8 +103,8 @@ class Plan:
         return dict(zip(order, before, strict=False))
 
 
-def make_plan(wanted: ExperimentLike) -> Plan:
-    """Read and check the experiment and all that it names."""
+def make_plan(wanted: ExperimentLike, stored: Collection[str] = ()) -> Plan:
+    """Read and check the experiment and all that it names. `stored` are the folder's networks."""
     experiment, origin, text, home, functions = load(wanted)
     sources = Sources(home, experiment.programs, functions, experiment.include)
     plan, chosen = Plan(experiment, text, home), dict[tuple[str, ...], list[Chain]]()
@@ -115,7 +115,7 @@ def make_plan(wanted: ExperimentLike) -> Plan:
                 grids = experiment.parameters
                 chosen[names] = resolve(names, sources.step, grids, experiment.budgets)
         with located(place):
-            _add_block(plan, block, chosen[names])
+            _add_block(plan, block, chosen[names], stored)
     plan.algorithms = list({a.name: a for chains in chosen.values() for a in chains}.values())
     with located(f"{origin}, algorithms"):
         steps = [step for each in plan.algorithms for step in each.steps]
@@ -130,12 +130,12 @@ def make_plan(wanted: ExperimentLike) -> Plan:
     return plan
 
 
-def _add_block(plan: Plan, block: Block, algorithms: list[Chain]) -> None:
+def _add_block(plan: Plan, block: Block, algorithms: list[Chain], stored: Collection[str]) -> None:
     experiment, timeout = plan.experiment, block.timeout or plan.experiment.timeout
     request = Request(1 if block.files or block.networks else block.count, timeout)
     asked = dict.fromkeys((each.name for each in algorithms), request)
     kinds = set()
-    found = series_of_block(block, experiment.seed, plan.home, plan.warnings)
+    found = series_of_block(block, experiment.seed, plan.home, plan.warnings, stored)
     for so_far, (series, network) in enumerate(found, start=1):
         require_within(so_far * len(asked), MAX_PAIRS, "combinations times algorithms")
         if (kind := (series.nodes, series.is_multicast, bool(series.radio))) not in kinds:

@@ -8,7 +8,7 @@ from reports.analysis.means import Mean
 from reports.analysis.measures import OWN_TIME, POWER, TESTED, TIME
 from reports.analysis.study import Study
 from reports.figures.drawing import Drawing, Width
-from reports.figures.plotting import Mark, Series, plot_marks
+from reports.figures.plotting import LegendEntry, Point, plot_marks
 from reports.figures.scales import set_scale
 from reports.figures.study_sheet import StudySheet
 from reports.selection import identifying_axes, some_algorithms, some_configurations
@@ -115,12 +115,12 @@ def _along_axes(
     names, left_out = some_algorithms(study, {name for c, name in points if c in within})
     labels = {name: study.name(name, within) for name in names}
     is_trend = along != "nodes" or any(each.layout != "file" for each in within)
-    series = {labels[name]: Series(sheet.looks[name], is_trend=is_trend) for name in names}
+    series = {labels[name]: LegendEntry(sheet.looks[name], is_trend=is_trend) for name in names}
     titles = {each: phrases({axis: getattr(each, axis) for axis in rest}) for each in shown}
     if not varying:
         titles = {shown[0]: study.label(within[0])}
     marks = [
-        Mark(titles[panel], labels[name], getattr(each, along), *points[each, name])
+        Point(titles[panel], labels[name], getattr(each, along), *points[each, name])
         for panel in shown
         for each in within
         for name in names

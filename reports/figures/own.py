@@ -13,8 +13,8 @@ from reports.analysis.sources import Source
 from reports.figures.drawing import LEGEND, Drawing, Sheet, Width
 from reports.figures.looks import looks
 from reports.figures.plotting import (
-    Mark,
-    Series,
+    LegendEntry,
+    Point,
     axis_labels,
     draw_marks,
     key_of,
@@ -66,7 +66,7 @@ def draw_on(axes: Axes, source: Source, figure: FigureSettings, cells: list[Cell
 
 def _marks(
     source: Source, figure: FigureSettings, cells: list[Cell], most_panels: int
-) -> tuple[list[Mark], dict[str, Series]]:
+) -> tuple[list[Point], dict[str, LegendEntry]]:
     x, names = (
         figure.x or "",
         list(dict.fromkeys(cell.algorithm for cell in cells if cell.mean or cell.failed)),
@@ -81,13 +81,13 @@ def _marks(
         name: with_failures(labels[name] + UNPROVEN * (name in unproven), failed[labels[name]])
         for name in names
     }
-    look_of, series = looks(source.settings, [*source.described]), dict[str, Series]()
+    look_of, series = looks(source.settings, [*source.described]), dict[str, LegendEntry]()
     is_trend = x != "nodes" or all(cell.at["layout"] != "file" for cell in cells)
     for name in names:
         is_level = is_parameter and x not in parameters_of(name) and figure.kind == "line"
-        series.setdefault(labels[name], Series(look_of[name], is_level, is_trend))
+        series.setdefault(labels[name], LegendEntry(look_of[name], is_level, is_trend))
     marks = [
-        Mark(_title(cell, figure), labels[cell.algorithm], *point)
+        Point(_title(cell, figure), labels[cell.algorithm], *point)
         for cell in sorted(cells, key=lambda c: [in_value_order(c.at[a]) for a in figure.panels])
         for point in _points(cell, figure)
     ]

@@ -26,7 +26,7 @@ _GROUP_WIDTH = 0.8
 _MOST_POINTS = 5000
 
 
-class Mark(NamedTuple):
+class Point(NamedTuple):
     """A mean with its interval, or for a box, ecdf or scatter the value of one instance."""
 
     panel: str
@@ -37,7 +37,7 @@ class Mark(NamedTuple):
     high: float | None = None
 
 
-class Series(NamedTuple):
+class LegendEntry(NamedTuple):
     look: Look
     #: It does not depend on x, and is drawn as a level line.
     is_level: bool = False
@@ -47,8 +47,8 @@ class Series(NamedTuple):
 
 def plot_marks(
     sheet: Sheet,
-    marks: Sequence[Mark],
-    series: Mapping[str, Series],
+    marks: Sequence[Point],
+    series: Mapping[str, LegendEntry],
     figure: FigureSettings,
     columns: int = 3,
 ) -> list[Axes]:
@@ -71,8 +71,8 @@ def plot_marks(
 
 def draw_marks(
     axes: Axes,
-    marks: Sequence[Mark],
-    series: Mapping[str, Series],
+    marks: Sequence[Point],
+    series: Mapping[str, LegendEntry],
     figure: FigureSettings,
     xs: set[Any],
 ) -> None:
@@ -84,7 +84,9 @@ def draw_marks(
     placed = [
         m._replace(x=places[m.x if figure.x else m.series]) for m in marks if m.series in looks
     ]
-    data = pd.DataFrame(placed, columns=Mark._fields).astype(dict.fromkeys(Mark._fields[2:], float))
+    data = pd.DataFrame(placed, columns=Point._fields).astype(
+        dict.fromkeys(Point._fields[2:], float)
+    )
     if placed and figure.kind == "line":
         is_ordered = any(type(x) in (int, float) for x in xs)
         is_joined = is_ordered and bool(figure.x) and all(each.is_trend for each in series.values())
@@ -98,7 +100,11 @@ def draw_marks(
 
 
 def scale_axes(
-    axes: Axes, inches: float, series: Mapping[str, Series], figure: FigureSettings, xs: set[Any]
+    axes: Axes,
+    inches: float,
+    series: Mapping[str, LegendEntry],
+    figure: FigureSettings,
+    xs: set[Any],
 ) -> float:
     """After all is drawn on a panel this wide. Return the height that the x axis's ticks take."""
     (places, is_numeric), name, height = _places(series, figure, xs), figure.x or "", line_height()
@@ -123,7 +129,7 @@ def axis_labels(figure: FigureSettings) -> tuple[str, str]:
 
 
 def _places(
-    series: Mapping[str, Series], figure: FigureSettings, xs: set[Any]
+    series: Mapping[str, LegendEntry], figure: FigureSettings, xs: set[Any]
 ) -> tuple[dict[Any, float], bool]:
     """Where each x goes, in order, and whether those are its own value. Else they are 0, 1, ..."""
     if not figure.x:
@@ -135,7 +141,7 @@ def _places(
     return {x: values[x] if is_numeric else place for place, x in enumerate(order)}, is_numeric
 
 
-def key_of(series: Series, kind: str) -> Artist:
+def key_of(series: LegendEntry, kind: str) -> Artist:
     """What stands for it in a legend."""
     if series.is_level:
         return Line2D([], [], **series.look.level)
@@ -151,7 +157,7 @@ def key_of(series: Series, kind: str) -> Artist:
 def _lines(axes: Axes, data: Any, looks: dict[str, Look], is_joined: bool, apart: float) -> None:
     """The means are ready, so seaborn would add nothing here but the second that it takes to load.
 
-    Series stand `apart` sideways by so many points, so that equal values stay visible.
+    LegendEntry stand `apart` sideways by so many points, so that equal values stay visible.
     """
     rows = dict(iter(data.sort_values("x").groupby("series")))
     for place, (label, look) in enumerate(looks.items()):

@@ -9,7 +9,7 @@ from reports.analysis.study import Study
 from reports.analysis.variants import tunings
 from reports.figures.drawing import Drawing, Width
 from reports.figures.looks import Look
-from reports.figures.plotting import Mark, Series, draw_marks, key_of, scale_axes
+from reports.figures.plotting import LegendEntry, Point, draw_marks, key_of, scale_axes
 from reports.figures.study_sheet import StudySheet
 from reports.labels import measure_text, with_failures
 from reports.settings import FigureSettings
@@ -35,7 +35,10 @@ def tuning(study: Study, width: Width = None) -> Drawing | None:
     if len(shown) == 1:
         sheet.prefer_column()
     titles = [study.label(each) for _ in rows for each in shown]
-    panels, legend = iter(sheet.panels(titles, len(shown), 1.1)), dict[tuple[str, Look], Series]()
+    panels, legend = (
+        iter(sheet.panels(titles, len(shown), 1.1)),
+        dict[tuple[str, Look], LegendEntry](),
+    )
     for row in rows:
         labels = study.settings.labels_of(study.described, without=row.parameter)
         lines, series = {}, {}
@@ -43,7 +46,7 @@ def tuning(study: Study, width: Width = None) -> Drawing | None:
             best = next(iter(line.values()))
             failed = sum(study.failed(name, shown) for name in line.values())
             lines[label := with_failures(labels[best], failed)] = line
-            series[label] = Series(sheet.looks[min(line.values(), key=[*sheet.looks].index)])
+            series[label] = LegendEntry(sheet.looks[min(line.values(), key=[*sheet.looks].index)])
         legend |= {(label, each.look): each for label, each in series.items()}
         settings, xs = (
             FigureSettings.model_construct(x=row.parameter),
@@ -51,7 +54,7 @@ def tuning(study: Study, width: Width = None) -> Drawing | None:
         )
         for configuration, axes in zip(shown, panels, strict=False):
             marks = [
-                Mark("", label, *point)
+                Point("", label, *point)
                 for label, line in lines.items()
                 for point in _points(study, configuration, line, means)
             ]

@@ -11,7 +11,7 @@ import mebp
 from mebp.errors import InputWarning
 from mebp.files.options import advised
 from pipeline.experiment.spec import Block
-from pipeline.plan.files import file_series
+from pipeline.plan.blocks import series_of_block
 
 CASES = Path(__file__).with_name("cases")
 PLANE = "plane.csv plane.xlsx plane.csv.gz plane.graphml plane.gml plane.mat plane.yaml plane.csc"
@@ -129,7 +129,7 @@ def test_an_id_is_found_as_a_workbook_shows_it(source):
 
 
 def series_in(**block):
-    return list(file_series(Block.model_validate(block), 1, CASES))
+    return list(series_of_block(Block.model_validate(block), 1, CASES, set()))
 
 
 def test_an_experiment_takes_a_files_own_source_and_replays_it():

@@ -96,6 +96,15 @@ def test_format_2_opens_whole_and_migrates_with_nothing_recomputed(run, mebp):
     assert not (folder / "damaged").exists() and not (folder / "stale").exists()
 
 
+def test_a_folder_that_holds_a_file_as_a_plane_goes_on_with_it(run):
+    """The first release read it so. Later ones guess that it is degrees."""
+    block = {"files": FORMAT_1.parents[2] / "mebp/files/cases/plane-coordinates.json"}
+    with pytest.warns(UserWarning):
+        run({"instances": block | {"columns": "x=2,y=3"}})
+    with pytest.warns(UserWarning, match="holds it as read with --columns x=2,y=3"):
+        assert run({"instances": block}).computed == 0
+
+
 def test_a_merge_migrates_its_target(old, small):
     assert pipeline.merge([small], old).added == 80
     assert_plain_readers_are_right(old)
