@@ -11,9 +11,10 @@ from pathlib import Path
 from typing import Any
 
 from kernels import solve
-from measuring import best_times
+from measuring import best_times, seconds_of
 
 import mebp
+import pipeline
 from mebp.algorithms.warm_up import warm_up
 from pipeline.experiment.spec import Command
 from pipeline.plan.algorithms import resolve
@@ -28,6 +29,9 @@ from pipeline.worker.sandbox.sandbox import Sandbox, fork_server
 
 MINE = """
 import signal, time
+import mebp
+def wrapper(instance, start):
+    return mebp.bus(instance, start)
 def same(instance, start):
     return start
 def busy(instance, start):
@@ -112,11 +116,36 @@ def users_algorithms(scratch: Path) -> None:
             print(f"{name} takes {seconds_each(f'{name}(budget=1)', 1):.3f} x a budget of 1 s")
 
 
+def wrapper(scratch: Path) -> None:
+    """A function that only calls `bus` should be timed like `bus`."""
+    (scratch / "mine.py").write_text(MINE)
+    names = ["bus", f"{scratch / 'mine.py'}:wrapper"]
+    experiment = {"algorithms": names, "instances": {"nodes": 5000, "count": 200}}
+    folder = pipeline.run(
+        experiment, scratch / "wrapper", workers=1, report=False, progress=False
+    ).folder
+    seconds = pipeline.table(folder, "ranking").set_index("algorithm").seconds
+    print(
+        f"a wrapper of bus at 5,000 nodes: {seconds[names[1]] / seconds['bus']:.2f} x its total time"
+    )
+
+
+def dry_run(_: Path) -> None:
+    variants = {"shrink": {"r": list(range(1, 201))}}
+    experiment = {
+        "algorithms": "shrink",
+        "parameters": variants,
+        "instances": {"nodes": [*range(10, 1010)]},
+    }
+    seconds = seconds_of(lambda: pipeline.estimate(experiment))
+    print(f"--dry-run on 200 variants and 1,000 sizes: {seconds:.0f} s")
+
+
 def main() -> None:
     warm_up()
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does, so for both sides
     with tempfile.TemporaryDirectory() as scratch:
-        for part in (whole_row, paper_run, users_algorithms):
+        for part in (whole_row, paper_run, users_algorithms, wrapper, dry_run):
             part(Path(scratch))
 
 

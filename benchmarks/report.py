@@ -32,7 +32,7 @@ def write_rows(folder: Path, rows: int, configurations: int) -> None:
                    relative_power / 100 AS total_power,
                    (sign(step) * nodes * noise / 4)::BIGINT AS arc_exchanges,
                    (step * (1 + noise))::BIGINT AS rounds, nodes * rounds AS node_checks,
-                   nodes * (1 + step + noise) / 1e6 AS seconds
+                   nodes * (1 + step + noise) / 1e6 AS seconds, 2 * seconds AS total_seconds
             FROM (
                 SELECT i // 4 AS instance, i % 4 AS step, instance % {configurations} AS series,
                        hash(i) / 2 ** 64 AS noise

@@ -21,6 +21,7 @@ BENCHMARKS = (
     "workers",
     "scale",
     "report",
+    "waits",
 )
 
 

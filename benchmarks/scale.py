@@ -89,10 +89,13 @@ def main() -> None:
         whole = against_pool(f"{instances:,} instances of 100 nodes", file)
         print(f"client's peak: {whole.megabytes:.0f} MB; for a tenth, {tenth.megabytes:.0f} MB")
         sizes = [path.stat().st_size for path in Path(scratch, "whole/results").iterdir()]
-        print(f"{len(sizes)} result files, {sum(sizes) / instances / 4:.0f} bytes a row")
+        print(f"{len(sizes)} result files, {sum(sizes) / instances / 4:.1f} bytes a row")
         print(f"running it again: {run(file).seconds:.1f} s")
         report = mebp("report", file.with_suffix(""))
         print(f"its report: {report.seconds:.0f} s, {report.megabytes:.0f} MB")
+        for name in ("tenth", "whole"):
+            merge = mebp("merge", Path(scratch, name), "--out", Path(scratch, f"merged-{name}"))
+            print(f"merging the {name}: {merge.seconds:.0f} s, {merge.megabytes:.0f} MB")
         mixed = {100: instances // 4, 100_000: instances // 4000}
         against_pool("100 and 100,000 nodes mixed", experiment(Path(scratch, "mixed.toml"), mixed))
 

@@ -21,7 +21,6 @@ from distributed import Client, LocalCluster, Worker
 import pipeline
 from pipeline.cluster.open_files import allow_open_files
 from pipeline.cluster.settings import quiet_dask
-from pipeline.plan.chains import Chain
 from pipeline.plan.missing import missing
 from pipeline.plan.plan import make_plan
 from pipeline.plan.work import ROW, Finished, Outcome, Task
@@ -44,7 +43,7 @@ def real_costs(nodes: int) -> Costs:
     with Sandbox(plan.setup) as sandbox:
         outcome = sandbox.run(Task(batches := missing(plan, {}), seconds=3))
     values = outcome.values
-    rows.encode((batches, outcome), plan.algorithms)
+    rows.encode((batches, outcome), plan.algorithms, "benchmark")
     return Costs(outcome.seconds / outcome.instances, len(outcome.encoded[0]) / len(values), values)
 
 
@@ -65,7 +64,7 @@ def host(address: str, workers: int, costs: Costs) -> None:
                 values["replicate"] = np.repeat(batch.replicates, len(batch.algorithms))
             return Outcome(len(batch.replicates), seconds, values)
 
-    def encode(finished: Finished, _: list[Chain]) -> None:
+    def encode(finished: Finished, *_: object) -> None:
         outcome = finished[1]
         outcome.encoded = bytes(int(costs.bytes * outcome.rows)), outcome.rows
         outcome.values = outcome.values[:0]

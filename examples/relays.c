@@ -10,6 +10,7 @@
 
 static int nodes, source, dimensions; /* no dimensions: the numbers are a cost matrix */
 static double alpha, *numbers;
+static int *destinations, group; /* no group: it is a broadcast */
 
 static void read_instance(void) {
     char word[32];
@@ -23,6 +24,10 @@ static void read_instance(void) {
             size_t count = (size_t)nodes * (dimensions ? dimensions : nodes);
             numbers = malloc(count * sizeof *numbers);
             for (size_t i = 0; i < count && ok == 1; i++) ok = scanf("%lf", &numbers[i]);
+        }
+        if (!strcmp(word, "destinations")) {
+            destinations = malloc(nodes * sizeof *destinations);
+            while (group < nodes && scanf("%d", &destinations[group]) == 1) group++;
         }
         if (ok != 1) fprintf(stderr, "cannot read what follows %s\n", word), exit(2);
     }
@@ -40,8 +45,7 @@ static double cost(int u, int w) {
 static double grow(int *parent, double noise) {
     double *power = calloc(nodes, sizeof *power), *offer = malloc(nodes * sizeof *offer), total = 0;
     char *inside = calloc(nodes, 1);
-    for (int w = 0; w < nodes; w++) offer[w] = INFINITY;
-    parent[source] = -1;
+    for (int w = 0; w < nodes; w++) offer[w] = INFINITY, parent[w] = -1;
     for (int joined = source, raised = source;;) {
         int next = -1, senders[] = {joined, raised};
         inside[joined] = 1;
@@ -53,10 +57,15 @@ static double grow(int *parent, double noise) {
             }
             if (next < 0 || offer[w] < offer[next]) next = w;
         }
-        if (next < 0) break;
+        if (next < 0 || parent[next] < 0) break; /* all others are out of range */
         joined = next, raised = parent[next];
         power[raised] = fmax(power[raised], cost(raised, joined));
     }
+    /* Only the paths to the destinations cost power. */
+    memset(power, 0, nodes * sizeof *power), memset(inside, 0, nodes);
+    for (int i = 0; i < (group ? group : nodes); i++)
+        for (int w = group ? destinations[i] : i; parent[w] >= 0 && !inside[w]; w = parent[w])
+            inside[w] = 1, power[parent[w]] = fmax(power[parent[w]], cost(parent[w], w));
     for (int u = 0; u < nodes; u++) total += power[u];
     free(power), free(offer), free(inside);
     return total;

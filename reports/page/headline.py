@@ -1,14 +1,13 @@
 """What a page opens with: who won and by how much, and what a reader must be warned of."""
 
 from collections.abc import Iterator
+from itertools import product
 
 from mebp.text.wording import count, listing, some
 from reports.analysis.study import Study
 from reports.analysis.variants import families
 from reports.analysis.verdicts import Comparison
 from reports.selection import main_contests
-
-_OPPOSITE = {"better": "worse", "worse": "better"}
 
 
 def headline(study: Study) -> str:
@@ -19,7 +18,6 @@ def headline(study: Study) -> str:
         if len(study.algorithms) == 1:
             return f"Only {only} ran, so there is nothing to compare."
         return "No two algorithms have results on the same network, so there is nothing to compare."
-    each = study.contest(contest.algorithm, contest.baseline)
     ours, theirs = (study.name(name, None) for name in contest[:2])
     size = (
         f"{abs(contest.difference.mean):.{2 if abs(contest.difference.mean) > 0.1 else 3}f} points"
@@ -43,12 +41,18 @@ def headline(study: Study) -> str:
         sentence = f"There is no clear winner: {ours} and {theirs} use the same power {extent}"
     else:
         sentence = f"There is no clear winner: {ours} uses {difference}, but that may be chance"
-    expected = "better" if contest.verdict == "gain" else contest.verdict
-    against = [c for c in each if c.verdict in _OPPOSITE and c.verdict != expected]
-    for verdict in _OPPOSITE if len(each) > 1 else ():
-        if where := [f"({study.label(c.configuration)})" for c in against if c.verdict == verdict]:
-            sentence += f"; {ours} is {verdict} in {some(where, 12)}"
-    return f"{sentence}."
+    return "; ".join([sentence, *_exceptions(study, contest)]) + "."
+
+
+def _exceptions(study: Study, contest: Comparison) -> Iterator[str]:
+    """The configurations whose own verdict is another. A winner's are against any rival."""
+    has_won = contest.verdict in ("better", "gain")
+    rivals = [name for name in _rivals(study, contest.algorithm) if has_won] or [contest.baseline]
+    opposite = ["worse"] if has_won else [v for v in ("better", "worse") if v != contest.verdict]
+    for rival, verdict in product(rivals if len(study.configurations) > 1 else [], opposite):
+        own = study.contest(contest.algorithm, rival)
+        if where := [f"({study.label(c.configuration)})" for c in own if c.verdict == verdict]:
+            yield f"{study.name(contest.algorithm)} is {verdict} than {study.name(rival)} in {some(where, 12)}"
 
 
 def main_contest(study: Study) -> Comparison | None:
@@ -56,12 +60,9 @@ def main_contest(study: Study) -> Comparison | None:
 
     If it beats them all, that is the runner-up.
     """
-    order = _by_merit(study)
-    if not (first := study.focus or next(iter(order), None)):
+    if not (first := study.focus or next(iter(_by_merit(study)), None)):
         return None
-    others = [name for name in order if name != first]
-    family = study.described[first].family
-    rivals = [name for name in others if study.described[name].family != family] or others
+    rivals = _rivals(study, first)
     is_overall = study.instances > 1  # on a single instance, the repeats are the sample
     contests = [c for rival in rivals for c in study.contest(first, rival, is_overall)]
     # Its own start is no rival while there is another.
@@ -112,6 +113,15 @@ def _by_merit(study: Study) -> list[str]:
     names = [name for name in study.by_power if name in covered]
     heuristics = [name for name in names if study.described[name].kind != "exact"]
     return heuristics if len(heuristics) > 1 else names
+
+
+def _rivals(study: Study, name: str) -> list[str]:
+    """Its own variants are its rivals only if nothing else ran."""
+    others, family = (
+        [each for each in _by_merit(study) if each != name],
+        study.described[name].family,
+    )
+    return [each for each in others if study.described[each].family != family] or others
 
 
 def _chosen_variants(study: Study) -> Iterator[str]:

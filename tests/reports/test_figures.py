@@ -132,7 +132,7 @@ def test_an_algorithm_keeps_its_own_look_in_every_figure_and_differs_in_grey(fol
 
 
 def test_a_figure_carries_its_failures(folder):
-    folder.add("bus", [94.0] * 3).add("mine", [90.0] * 2).fail("mine", 2)
+    folder.add("bus", [94.0] * 3).add("mine", [90.0] * 2).fail("mine", 2, timeout=1)
     for name in ("power", "quality_time", "time", "power_profile", "differences"):
         with styled():
             texts = " ".join(text.get_text() for text in texts_of(drawn(folder, name).figure))

@@ -79,7 +79,7 @@ def test_the_headline_says_who_won_and_names_an_opposite_verdict(folder):
         folder.add("bus", [94.0] * 9, nodes=nodes).add("mine", [power] * 9, nodes=nodes)
     assert headline(folder.study()) == (
         "mine wins: it uses 4.25 points less power than bus over 36 networks, with BIP at 100; "
-        "mine is worse in (uniform, 40 nodes)."
+        "mine is worse than bus in (uniform, 40 nodes)."
     )
     assert headline(folder.study(focus="bus")).startswith("bus loses: it uses 4.25 points more")
 

@@ -1,6 +1,7 @@
 """Groups and radios through the whole pipeline, and the two published tables."""
 
 import json
+import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -104,6 +105,21 @@ def test_a_program_gets_true_costs_and_the_destinations_last():
     assert instance_text(instance, mebp.bip(instance)).decode().splitlines() == [
         *("nodes 3", "source 0", "costs", "0 2 inf", "2 0 5", "inf 5 0"),
         *("start -1 0 -1", "destinations 1"),
+    ]
+
+
+def test_the_example_program_is_right_for_a_group_with_a_node_out_of_range(mebp, program):
+    Path("line.csv").write_text(LINE)
+    source = Path(pipeline.__file__).parents[1] / "examples/relays.c"
+    subprocess.run([program("cc"), "-o", "relays", source, "-lm"], check=True)
+    flags = ["--destinations", "c,", "--max-range", "4", "--json"]
+    answer = mebp("solve", "line.csv", *flags, "--program", "./relays 1 5 0.5")
+    assert [node["parent"] for node in json.loads(answer.out)["tree"]] == [
+        None,
+        "a",
+        "b",
+        None,
+        None,
     ]
 
 
