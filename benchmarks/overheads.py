@@ -125,9 +125,8 @@ def wrapper(scratch: Path) -> None:
         experiment, scratch / "wrapper", workers=1, report=False, progress=False
     ).folder
     seconds = pipeline.table(folder, "ranking").set_index("algorithm").seconds
-    print(
-        f"a wrapper of bus at 5,000 nodes: {seconds[names[1]] / seconds['bus']:.2f} x its total time"
-    )
+    ratio = seconds[names[1]] / seconds["bus"]
+    print(f"a wrapper of bus at 5,000 nodes: {ratio:.2f} x its total time")
 
 
 def dry_run(_: Path) -> None:

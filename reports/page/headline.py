@@ -52,7 +52,8 @@ def _exceptions(study: Study, contest: Comparison) -> Iterator[str]:
     for rival, verdict in product(rivals if len(study.configurations) > 1 else [], opposite):
         own = study.contest(contest.algorithm, rival)
         if where := [f"({study.label(c.configuration)})" for c in own if c.verdict == verdict]:
-            yield f"{study.name(contest.algorithm)} is {verdict} than {study.name(rival)} in {some(where, 12)}"
+            ours, theirs = study.name(contest.algorithm), study.name(rival)
+            yield f"{ours} is {verdict} than {theirs} in {some(where, 12)}"
 
 
 def main_contest(study: Study) -> Comparison | None:

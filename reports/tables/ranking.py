@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from mebp.text.wording import ABSENT, number, plus_minus, printable
+from mebp.text.wording import ABSENT, number, printable
+from reports.analysis.inference import Interval
 from reports.analysis.ranking import Ranked
 from reports.analysis.study import Record, Study
 from reports.tables.table import (
@@ -30,7 +31,7 @@ def ranking(study: Study) -> ReportTable:
                 cells = (
                     study.name(each.algorithm, [configuration]) + _ON_FRONT * each.on_front,
                     sample_size(each.instances, each.runs + each.failed),
-                    plus_minus(each.gap.mean, each.gap.half_width) if each.gap else ABSENT,
+                    _gap_text(each.gap),
                     f"{each.share_best:.1%}",
                     number(each.seconds and 1000 * each.seconds),
                 )
@@ -99,6 +100,12 @@ def metrics(study: Study) -> ReportTable:
         rows,
         records,
     )
+
+
+def _gap_text(gap: Interval | None) -> str:
+    """Two decimals throughout, so that the column stays narrow and lines up."""
+    figures = [] if gap is None else [gap.mean, *filter(None, [gap.half_width])]
+    return " ± ".join(f"{each:,.2f}" for each in figures) or ABSENT
 
 
 def _ranking_record(ranked: Ranked) -> Record:
