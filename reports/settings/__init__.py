@@ -93,6 +93,8 @@ class FigureSettings(Checked):
             raise ValueError("an ecdf has the values of y along its x axis, so it takes no x.")
         if self.kind in ("line", "scatter") and not self.x:
             raise ValueError(f'a {self.kind} figure needs an x, such as x = "nodes".')
+        if self.kind in ("bar", "box") and (self.xscale or self.xlim):
+            raise ValueError(f"a {self.kind} figure has a place for each x, so no xscale or xlim.")
         if self.x in self.panels:
             raise ValueError(f"{self.x} cannot be both x and panels.")
         for scale, limits in ((self.xscale, self.xlim), (self.yscale, self.ylim)):

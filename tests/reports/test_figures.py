@@ -3,6 +3,7 @@ from itertools import product
 import matplotlib
 import numpy as np
 import pytest
+from matplotlib import font_manager
 from matplotlib.text import Text
 
 from reports.analysis.configuration import Configuration
@@ -174,3 +175,10 @@ def test_a_tuned_parameter_has_a_line_for_each_setting_of_the_others_and_paired_
 def test_counters_get_a_figure_only_where_two_algorithms_have_them(folder):
     assert not drawn(folder.add("bus", [94.0], rounds=1).add("mine", [90.0]), "rounds")
     assert drawn(folder.add("sweep", [94.0], rounds=3), "rounds")
+
+
+def test_a_character_that_our_font_lacks_comes_from_an_installed_one():
+    with styled(texts=["\N{SNOWMAN}"]):
+        ours, other = map(font_manager.findfont, matplotlib.rcParams["font.family"])
+    assert not font_manager.get_font(ours).get_char_index(ord("\N{SNOWMAN}"))
+    assert font_manager.get_font(other).get_char_index(ord("\N{SNOWMAN}"))

@@ -134,6 +134,8 @@ class Trees:
                 raise no_tree(step.call.budget(self._instance.nodes))
             tree = Solution.of(start.tree.parent, start.tree.power)
             found = found._replace(trace=[(0.0, tree.total_power)])
+        elif step.is_anytime and not found.trace:  # as under a decorator; a folder expects one
+            found = found._replace(trace=[(found.seconds, tree.total_power)], is_repeatable=False)
         counters = tree.arc_exchanges, tree.node_checks, tree.rounds
         has_counted = any(counters) or (is_built_in and not step.is_anytime)
         result = Result(tree, *found[1:], *(counters if has_counted else ()))
