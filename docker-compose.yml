@@ -1,7 +1,7 @@
 # A Dask cluster in containers. docs/clusters.md says how to use it.
 x-image: &image
   build: .
-  image: mebp:0.1.0
+  image: mebp:0.3.0
   init: true
 
 services:
@@ -12,11 +12,11 @@ services:
     ports:
       - "127.0.0.1:8787:8787"
     healthcheck:
-      test:
-        - CMD
-        - python
-        - -c
-        - import http.client as h; c = h.HTTPConnection('scheduler', 8787, timeout=3); c.request('GET', '/health'); assert c.getresponse().status == 200
+      # One line for a shell, as Podman splits the words of a list again at their spaces.
+      test: >-
+        python -c "import http.client as h;
+        c = h.HTTPConnection('scheduler', 8787, timeout=3); c.request('GET', '/health');
+        assert c.getresponse().status == 200"
       interval: 5s
       timeout: 5s
       retries: 12

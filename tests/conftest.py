@@ -80,7 +80,7 @@ def paper(tmp_path_factory):
 
 def pytest_collection_modifyitems(items):
     """The slow files go first, so that no worker is left with one at the end."""
-    slow = ("faults", "docs", "trust", "dispatch", "report", "remote", "compose", "notebook")
+    slow = ("faults", "docs", "trust", "dispatch", "report", "remote", "notebook")
     slow += ("install", "extending", "run", "anytime", "damage")
     items.sort(key=lambda item: item.path.stem.removeprefix("test_") not in slow)
     gc.freeze()

@@ -1,118 +1,138 @@
-"""The package as the Dockerfile installs it, away from the checkout and without a Docker engine.
-
-The image's root is a folder, and its Python a new environment that borrows our libraries.
-"""
+"""The package as pip installs it, away from the checkout."""
 
 import json
-import os
 import re
 import shutil
 import subprocess
+import sys
+import tomllib
 import venv
 from importlib.metadata import distribution
 from pathlib import Path
 
-import matplotlib
+import pytest
 
-from mebp.algorithms.warm_up import warm_up
-from mebp.compiling.cache import cache_folders
-from tests.rows import assert_same_rows
+from tests.processes import environment
+from tests.rows import assert_same_rows, rows_of
 
 ROOT = Path(__file__).parents[1]
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+EXTRAS = [extra for extra in PROJECT["optional-dependencies"] if extra != "dev"]
 
 
-def is_in_context(path):
-    """The last line of .dockerignore that matches the path, or a folder above it, decides."""
-    is_in = True
-    for line in (ROOT / ".dockerignore").read_text().split():
-        pattern = re.escape(line.lstrip("!")).replace(r"\*\*/", "(.+/)?").replace(r"\*", "[^/]*")
-        if re.fullmatch(f"{pattern}(/.+)?", str(path.relative_to(ROOT))):
-            is_in = line.startswith("!")
-    return is_in
+class Installation:
+    """A new virtual environment, and an empty folder to work in."""
 
+    def __init__(self, folder):
+        self.prefix, self.work = folder / "environment", folder / "work"
+        self.work.mkdir()
 
-class Image:
-    """Has a method for each instruction, so that one which it does not know fails the test."""
-
-    def __init__(self, root):
-        self.root = self.folder = root
-        self.copied, self.command = set(), None
-
-    def FROM(self, _):
-        venv.create(self.root / "usr", symlinks=True)
-        [self.site] = self.root.glob("usr/lib/*/site-packages")
-        # All but the editable install, whose .pth file would bring in the checkout.
-        for library in distribution("numba").locate_file("").iterdir():
-            if library.suffix != ".pth" and not re.match("mebp|pipeline|reports", library.name):
-                (self.site / library.name).symlink_to(library)
-        programs = self.root / "usr/bin"
-        for name, script in (("pip", 'exec python -m pip "$@"'), ("useradd", "")):
-            (programs / name).write_text(f"#!/bin/sh\n{script}\n")
-            (programs / name).chmod(0o755)
-        self.environment = {
-            "PATH": f"{programs}:{os.defpath}",
-            "HOME": str(self.root),
-            "MEBP_CACHE_DIR": str(next(cache_folders()).parent),
-            "MPLCONFIGDIR": matplotlib.get_cachedir(),  # or it would list the fonts again
-            "PIP_NO_DEPS": "1",
-            "PIP_CONFIG_FILE": os.devnull,
-            "PIP_NO_INDEX": "1",
-            "PIP_NO_BUILD_ISOLATION": "0",  # pip reads this one backwards
-        }
-
-    def COPY(self, arguments):
-        *sources, target = arguments.split()
-        self.copied.add(Path(target).parts[1])
-        for source in map(ROOT.joinpath, sources):
-            assert source.exists() and is_in_context(source), f"Docker cannot see {source}"
-            base = source if source.is_dir() else source.parent
-            for file in filter(is_in_context, [source, *source.rglob("*")]):
-                if file.is_file():
-                    copy = self.root / target[1:] / file.relative_to(base)
-                    copy.parent.mkdir(parents=True, exist_ok=True)
-                    shutil.copy(file, copy)
-
-    def RUN(self, command):
-        for folder in self.copied:
-            command = re.sub(rf"\B/{folder}\b", str(self.root / folder), command)
-        self.run("sh", "-c", command)
-
-    def USER(self, _):
-        """Whoever runs the tests."""
-
-    def WORKDIR(self, path):
-        self.folder = self.root / path[1:]
-        self.folder.mkdir(parents=True, exist_ok=True)
-
-    def CMD(self, command):
-        self.command = json.loads(command)
-
-    def run(self, *command):
+    def run(self, program, *arguments, **variables):
         done = subprocess.run(
-            command,
-            cwd=self.folder,
-            env=self.environment,
+            [self.prefix / "bin" / program, *arguments],
+            cwd=self.work,
+            env=environment() | variables,
             capture_output=True,
             text=True,
-            timeout=400,
+            timeout=1800,
         )
-        output = done.stdout + done.stderr
-        assert done.returncode == 0 and "Compiling" not in output, output
-        return output
+        assert done.returncode == 0 and "Traceback" not in done.stderr, done.stdout + done.stderr
+        return done
 
 
-def test_the_dockerfiles_install_runs_the_paper_with_the_kernels_of_the_checkout(paper, tmp_path):
-    warm_up()
-    image = Image(tmp_path)
-    text = (ROOT / "Dockerfile").read_text().replace("\\\n", "")
-    for instruction, arguments in re.findall(r"^(\w+) (.*)", text, re.M):
-        getattr(image, instruction)(arguments)
-    assert "Usage: mebp" in image.run(*image.command)
+WHERE = """
+import json, os, pathlib, sys
+import pipeline, shadowed, tomllib
 
-    packages = [image.site / name for name in ("mebp", "pipeline", "reports")]
-    assert all((package / "py.typed").exists() for package in packages)
-    where = image.run("python", "-c", "import pipeline; print(pipeline.__file__)")
-    assert where.startswith(str(image.site))
-    image.run("mebp", "run", "paper", "--workers", "2")
-    assert (image.folder / "results/paper/report/index.html").exists()
-    assert_same_rows(image.folder / "results/paper", paper)
+def note(name):
+    files = [module.__file__ for module in (pipeline, shadowed, tomllib)]
+    path = [folder for folder in sys.path if "dask-scratch-space" not in folder]
+    pathlib.Path(os.environ["NOTES"], name).write_text(json.dumps([files, path]))
+"""
+RUN = """
+import distributed, pipeline, where
+options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
+with distributed.Client(n_workers=1, **options) as client:
+    client.run(where.note, "worker")
+    pipeline.run("own.toml", client=client, report=False)
+"""
+
+
+def test_an_installed_package_runs_and_its_sandbox_imports_what_its_worker_does(tmp_path):
+    installed = Installation(tmp_path)
+    venv.create(installed.prefix, symlinks=True)
+    [site] = installed.prefix.glob("lib/*/site-packages")
+    # It borrows our libraries, but not the editable install, which would bring in the checkout.
+    for library in distribution("numba").locate_file("").iterdir():
+        if not re.match(r"mebp|pipeline|reports|__pycache__|.*\.pth$", library.name):
+            (site / library.name).symlink_to(library)
+    offline = "--isolated", "--no-deps", "--no-index", "--no-build-isolation"
+    installed.run("python", "-m", "pip", "install", *offline, ROOT)
+    for package in ("mebp", "pipeline", "reports"):
+        assert (site / package / "py.typed").exists()
+
+    # PYTHONPATH comes before site-packages, and so does the standard library.
+    (own := tmp_path / "own").mkdir()
+    for name in ("shadowed.py", "tomllib.py"):
+        (site / name).write_text("raise ImportError('site-packages came too early')")
+    (own / "shadowed.py").touch()
+    (site / "where.py").write_text(WHERE)
+    (installed.work / "mine.py").write_text(
+        "import where\ndef same(instance, start):\n    where.note('sandbox')\n    return start"
+    )
+    installed.run("mebp", "new", "own.toml")
+    text = (installed.work / "own.toml").read_text().replace("1000, 5000", "10")
+    text = text.replace("count = 100", "count = 3").replace('"sweep_critical"', '"mine.py:same"')
+    (installed.work / "own.toml").write_text(text)
+    installed.run("python", "-Pc", RUN, PYTHONPATH=str(own), NOTES=str(tmp_path))
+
+    files, path = json.loads((tmp_path / "sandbox").read_text())
+    assert [files, path] == json.loads((tmp_path / "worker").read_text())
+    assert files == [f"{site}/pipeline/__init__.py", f"{own}/shadowed.py", tomllib.__file__]
+    assert len(rows_of(installed.work / "results/own")) == 12
+    installed.run("mebp", "report", "results/own")
+    assert "<style>" in (installed.work / "results/own/report/index.html").read_text()
+
+
+def oldest():
+    """The oldest Python that we allow, with each library at its lower bound."""
+    extras = [each for extra in EXTRAS for each in PROJECT["optional-dependencies"][extra]]
+    bounds = [re.match(r"(.+?)>=([\d.]+)", each) for each in PROJECT["dependencies"] + extras]
+    python = f"python{PROJECT['requires-python'].removeprefix('>=')}"
+    return python, [f"{bound[1]}=={bound[2]}" for bound in bounds]
+
+
+def newest():
+    """The newest Python on the PATH, with the pinned libraries."""
+    names = (f"python3.{minor}" for minor in range(40, sys.version_info.minor - 1, -1))
+    return next(filter(shutil.which, names)), ["--constraint", ROOT / "constraints.txt"]
+
+
+MAIN_JOB = """
+algorithms = ["sweep", "bus", "ilo", "anneal", "optimal", "expand.py:improve"]
+instances = {nodes = [8, 12], count = 4}
+parameters.anneal.effort = 0.01
+"""
+
+
+@pytest.mark.versions
+@pytest.mark.parametrize("versions", [oldest, newest])
+def test_the_main_job_runs_on_other_versions(versions, mebp, tmp_path):
+    installed, (python, pins) = Installation(tmp_path), versions()
+    subprocess.run([python, "-m", "venv", installed.prefix], check=True)
+    installed.run("python", "-m", "pip", "install", *pins, f"{ROOT}[{','.join(EXTRAS)}]")
+    shutil.copy(ROOT / "examples/expand.py", installed.work)
+    (installed.work / "job.toml").write_text(MAIN_JOB)
+
+    done = installed.run("mebp", "run", "job.toml")
+    assert "Warning" not in done.stderr, done.stderr
+    folder = installed.work / "results/job"
+    assert (folder / "report/index.html").exists()
+    sql = "SELECT algorithm, avg(total_power) AS power FROM results GROUP BY ALL"
+    answer = json.loads(installed.run("mebp", "query", folder, sql, "--format", "json").stdout)
+    powers = {row["algorithm"]: row["power"] for row in answer}
+    assert len(powers) == 7 and powers["optimal"] <= powers["improve"] < powers["bip"]
+
+    ours = tmp_path / "ours"
+    assert mebp("run", installed.work / "job.toml", "--out", ours, "--no-report").status == 0
+    assert_same_rows(folder, ours)

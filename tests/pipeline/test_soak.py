@@ -43,7 +43,7 @@ def slow(instance, start):
 def kind_of(process):
     with suppress(psutil.NoSuchProcess):
         command = " ".join(process.cmdline())
-        if "m pipeline.worker." in command:
+        if "pipeline.worker.sandbox." in command:
             return "sandbox"
         if "spawn_main" in command:
             return "worker"

@@ -16,6 +16,7 @@ from tests.rows import assert_same_rows
 pytestmark = pytest.mark.slurm
 
 RUN = ["mebp", "run", "e.toml", "--no-report", "--cluster", "slurm", "--interface", "lo"]
+ARRAY_SCRIPT = Path(__file__).parents[3] / "examples/array.sbatch"
 GATE = """
 import os, time
 def gate(instance, start):
@@ -128,3 +129,19 @@ def test_the_configuration_reaches_slurm_and_the_workers(processes):
     Path("go").touch()
     assert client.wait(120) == 0 and "1 SLURM job of 2 cores" in client.output
     wait_for(lambda: not queued())
+
+
+def test_a_job_array_runs_shards_that_merge_into_the_whole(processes, run, mebp):
+    def run_and_merge(tasks):
+        options = "--wait", f"--array={tasks}", "--cpus-per-task=1"
+        array = processes.start("sbatch", *options, ARRAY_SCRIPT, "e.toml", 3, "--set", "count=30")
+        assert array.wait(180) == 0, [log.read_text() for log in Path().glob("mebp-*.log")]
+        assert mebp("merge", *Path("results").glob("e-shard-*-of-3"), "--out", "all").status == 0
+        return pipeline.status("all")
+
+    Path("go").touch()
+    assert run_and_merge("1,3").lacking_shards == ["2/3"]
+    assert run_and_merge("2").remaining == 0
+    with Path("e.toml").open("a") as file:
+        file.write("\ncount = 30")
+    assert_same_rows(Path("all"), run("e.toml").folder)
