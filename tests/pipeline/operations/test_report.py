@@ -1,5 +1,6 @@
 """What `[report]` decides, and users' own figures and tables, on real folders."""
 
+import re
 import shutil
 from contextlib import chdir
 from pathlib import Path
@@ -96,9 +97,8 @@ def test_a_parameter_or_a_recorded_number_goes_on_a_users_own_axes(folder):
 )
 def test_each_kind_is_drawn_by_the_command(folder, mebp, flags):
     answer = mebp("plot", folder, *flags.split(), "--where", "alpha = 4", "--out", "a.svg")
-    assert answer.status == 0 and "Ours (depth=1) (6 failed)" in Path("a.svg").read_text().replace(
-        "\n", " "
-    )
+    lines = re.findall("<!-- (.*) -->", Path("a.svg").read_text())  # each line of text has one
+    assert answer.status == 0 and "Ours (depth=1) (6 failed)" in " ".join(lines)
 
 
 def test_an_algorithm_keeps_its_look_when_others_come_and_go(folder, run):
