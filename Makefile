@@ -9,11 +9,10 @@ paper: install  ## Run the paper's experiment and write its report
 
 install: .venv/.installed  ## Set up .venv with the pinned versions
 
-# Tests start hundreds of processes, which should not each compile the source. Many of them wait,
-# so there are more of pytest's workers than cores.
+# Tests start hundreds of processes, which should not each compile the source.
 test: .venv/.installed-dev
 	$(BIN)/python -m compileall -q mebp pipeline reports
-	$(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder
+	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
 
 quick: .venv/.installed-dev  ## No clusters, figures, compiling or exact solver
 	$(BIN)/pytest -q -n 2 --dist worksteal mebp tests/mebp tests/reports/analysis \
