@@ -27,4 +27,4 @@ def test_it_runs_a_cells_function_and_shows_each_result(tmp_path, _fork_server):
     assert "10 done, 0 failed" in status["text/html"]
     assert report["text/html"].startswith("<iframe") and "Findings" in report["text/html"]
     said = "".join(output.text for output in outputs if "text" in output)
-    assert "30/30 rows" in said and not re.search(r"[A-Z][a-z]+Warning", said)  # none from a library
+    assert "30/30 rows" in said and not re.search(r"[A-Z][a-z]+Warning", said)  # from a library
