@@ -62,6 +62,7 @@ def against_scipy(nodes: int, repeats: int) -> float:
 
 
 def sizes() -> None:
+    against_scipy(100, repeats=2_000)
     against_scipy(5_000, repeats=40)
     small, large = against_scipy(LARGE, repeats=7), against_scipy(10 * LARGE, repeats=3)
     (_, small_growth), (peak, growth) = memory(uniform(LARGE)), memory(uniform(10 * LARGE))

@@ -40,7 +40,8 @@ def sweep(instance: Instance, start: Start) -> Solution:
 @kernel
 def _sweep(reach: Reach) -> tuple[Ints, Floats, int, int]:
     """All of a node's arcs share one turn: its id."""
-    n, turn = len(reach.ids), np.empty(reach.inward.last[-1], np.int32)
+    n = len(reach.ids)
+    turn = np.empty(reach.inward.last[n - 1], np.int32)
     for arc in range(len(turn)):
         turn[arc] = reach.ids[reach.inward.node[arc]]
     tree, losers = new_tree(reach, turn, n), np.empty(n, np.int32)

@@ -92,7 +92,8 @@ def _number_turns(reach: Reach) -> Turns:
         end[f] = 1 if shares_list(reach, f) else outward.last[f] - outward.first[f]
     for f in reach.place:
         end[f], count = count, count + end[f]
-    turns = Turns(np.empty(inward.last[-1], np.int32), np.empty((count, 3), np.int32), end)
+    arcs = inward.last[len(end) - 1]
+    turns = Turns(np.empty(arcs, np.int32), np.empty((count, 3), np.int32), end)
     for w in reach.place:
         for arc in range(inward.first[w], inward.last[w]):
             f = inward.node[arc]

@@ -1,4 +1,7 @@
-"""The one place that owns numba's options. `fastmath` is off: results would vary by processor."""
+"""The one place that owns numba's options. `fastmath` is off: results would vary by processor.
+
+As in C, an index in compiled code must not be negative: it does not count from the end.
+"""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast

@@ -15,6 +15,7 @@ from numba.core.compiler import Compiler, CompileResult
 from numba.core.serialize import dumps
 from numba.core.types.misc import unliteral
 from numba.cpython.unsafe import numbers
+from numba.np import arrayobj
 
 #: Options of `numba.njit`, for a function that allocates nothing.
 INNER_OPTIONS = {"_nrt": False, "forceinline": True}
@@ -30,6 +31,19 @@ if numba.config.DISABLE_JIT:
 
     def trailing_zeros(word: Any) -> int:
         return (int(word) & -int(word)).bit_length() - 1 if word else 64
+
+
+def _plain_index(context: Any, builder: Any, kind: Any, index: Any, size: Any) -> Any:
+    """numba tests each index for a minus sign, which would take a sixth of the kernels' time.
+
+    Only our own functions go without the test. Those of users and libraries keep it.
+    """
+    if builder.function.name.startswith("_ZN4mebp"):
+        return context.cast(builder, index, kind, types.intp)
+    return _index_from_either_end(context, builder, kind, index, size)
+
+
+_index_from_either_end, arrayobj.fix_integer_index = arrayobj.fix_integer_index, _plain_index
 
 
 def for_kernels_only(function: Callable[..., Any], **options: bool) -> Any:

@@ -21,7 +21,7 @@ def list_nearest_points(tree: KDTree, near: Nodes, first: int, last: int) -> Non
                 cell = stack[pending]
             else:
                 cell, around = around + (1 if around & 1 else -1), tree.above[around]
-            if cell_cost(tree, u, cell) >= cost[-1]:
+            if cell_cost(tree, u, cell) >= cost[len(cost) - 1]:
                 continue
             if tree.left[cell]:
                 left = tree.left[cell]

@@ -175,3 +175,13 @@ def test_numba_still_has_the_private_names_that_we_use():
     assert numba.njit(lambda x: halved(x) + halved(8) + halved(np.int32(x)))(6) == 10
     assert len(halved.signatures) == 1, moved
     assert "available_externally" in halved.inspect_llvm(halved.signatures[0]), moved
+
+
+def test_only_our_own_kernels_go_without_negative_indices():
+    def last(values):
+        return values[len(values) - 9]
+
+    assert numba.njit(last, boundscheck=True)(np.arange(8)) == 7
+    last.__module__ = "mebp"
+    with pytest.raises(IndexError):
+        numba.njit(last, boundscheck=True)(np.arange(8))
