@@ -73,9 +73,17 @@ class Solution:
     def of(
         cls, parent: Ints, power: Floats, exchanges: int = 0, checks: int = 0, rounds: int = 0
     ) -> Self:
-        """Take over a kernel's arrays."""
-        total_power = total(power)
-        return cls(read_only(parent), read_only(power), total_power, exchanges, checks, rounds)
+        """Take over a kernel's arrays. A frozen class's own constructor is slow for small trees."""
+        solution = object.__new__(cls)
+        vars(solution).update(
+            total_power=total(power),
+            parent=read_only(parent),
+            power=read_only(power),
+            arc_exchanges=exchanges,
+            node_checks=checks,
+            rounds=rounds,
+        )
+        return solution
 
     @property
     def transmitters(self) -> int:

@@ -15,16 +15,17 @@ from mebp.problem.radio import NO_RADIO, Radio
 
 #: Costs stay below 10 to this power, so that no sum of them overflows.
 MAX_EXPONENT = 300
+_REAL, _INTEGER = (float, Real), (int, Integral)  # the first of each is far quicker to test for
 
 
 def alpha(value: object) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < math.inf:
+    if isinstance(value, bool) or not isinstance(value, _REAL) or not 0 < float(value) < math.inf:
         raise InputError(f"alpha must be a finite number above 0, not {value!r}.")
     return float(value)
 
 
 def node(value: object, nodes: int, role: str) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral) or not 0 <= int(value) < nodes:
+    if isinstance(value, bool) or not isinstance(value, _INTEGER) or not 0 <= int(value) < nodes:
         raise InputError(f"{role} must be an integer from 0 to {nodes - 1}, not {value!r}.")
     return int(value)
 

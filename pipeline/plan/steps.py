@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from mebp.algorithms.built_in import BuiltIn
@@ -72,17 +73,17 @@ class Step(ABC):
 class BuiltInStep(Step):
     @property
     def declared(self) -> BuiltIn:
-        return BUILT_INS[self.name]
+        return BUILT_INS[self.call.name]
 
     @property
     def version(self) -> str:
         return str(self.declared.version)
 
-    @property
+    @cached_property
     def is_search(self) -> bool:
         return self.declared.is_search
 
-    @property
+    @cached_property
     def is_anytime(self) -> bool:
         return self.declared.is_anytime
 

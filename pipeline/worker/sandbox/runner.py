@@ -16,7 +16,7 @@ from mebp.tables.columns import MEASURES
 from pipeline.plan.work import ROW, Batch, Details, Failure, Outcome, Setup, Trial
 from pipeline.worker.steps.function import describe
 from pipeline.worker.steps.leftovers import RandomState
-from pipeline.worker.steps.processes import Meter, cpu_seconds
+from pipeline.worker.steps.processes import Meter, Stopwatch, cpu_seconds
 from pipeline.worker.steps.results import TrialFailed, out_of_memory, timed_out
 from pipeline.worker.steps.shared_state import IDLE, SharedState
 from pipeline.worker.steps.trees import Result, Stage, Tools, Trees
@@ -48,7 +48,7 @@ class Runner:
         self.is_spent = False
         """A trial has left something behind, so the next needs another process."""
         self._setup, self._shared, self._meter = setup, shared, Meter()
-        self._tools = Tools(self.users, shared, self._meter)
+        self._tools = Tools(self.users, shared, self._meter, Stopwatch())
         self._rows: list[tuple[Any, ...]] = []
         self._settled_bytes, self._has_worked = 0, False
 

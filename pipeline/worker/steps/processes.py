@@ -4,15 +4,19 @@ import ctypes
 import os
 import resource
 import sys
-from collections.abc import Container
+from collections.abc import Callable, Container
 from contextlib import suppress
 from math import inf
 from time import perf_counter, process_time
+from typing import Any, TypeVar
 
 import psutil
 
 _PR_SET_CHILD_SUBREAPER = 36
 _SHORT_SECONDS = 0.002
+_UNBROKEN_SECONDS = 0.0002
+
+Value = TypeVar("Value")
 
 
 def adopt_orphans() -> None:
@@ -82,6 +86,35 @@ def _family(process: psutil.Process) -> list[psutil.Process]:
     with suppress(psutil.Error):
         return [process, *process.children(recursive=True)]
     return []
+
+
+class Stopwatch:
+    """Times work in this process, on the clock and on the processor.
+
+    Asking for the processor time would add a tenth to a small instance. So for a fifth of a
+    millisecond after each answer, the process is taken to have run without a break.
+    """
+
+    def __init__(self) -> None:
+        self._fresh_until, self._behind = -inf, 0.0
+
+    def time(
+        self, work: Callable[..., Value], /, *arguments: Any, **keywords: Any
+    ) -> tuple[Value, float, float]:
+        if perf_counter() > self._fresh_until:
+            self._ask()
+        behind, began = self._behind, perf_counter()
+        value = work(*arguments, **keywords)
+        seconds = perf_counter() - began
+        if began + seconds <= self._fresh_until:
+            return value, seconds, seconds
+        self._ask()
+        return value, seconds, max(seconds - (self._behind - behind), 0.0)
+
+    def _ask(self) -> None:
+        """How far is the processor's time behind the clock?"""
+        cpu, now = process_time(), perf_counter()
+        self._fresh_until, self._behind = now + _UNBROKEN_SECONDS, now - cpu
 
 
 class Meter:

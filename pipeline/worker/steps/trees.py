@@ -1,9 +1,8 @@
 """The trees of one instance: each computed once, checked, and timed."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from math import inf
-from time import perf_counter, process_time
 from typing import NamedTuple
 
 from mebp import Instance, Solution
@@ -14,7 +13,7 @@ from mebp.tables.columns import COUNTERS
 from pipeline.plan.chains import BIP, SOLVERS_SHARE, Chain
 from pipeline.plan.steps import BuiltInStep, ProgramStep, Step
 from pipeline.plan.work import Batch
-from pipeline.worker.steps.processes import Meter
+from pipeline.worker.steps.processes import Meter, Stopwatch
 from pipeline.worker.steps.results import StepResult, no_tree
 from pipeline.worker.steps.seeding import key_of, seed_of
 from pipeline.worker.steps.shared_state import SharedState
@@ -71,19 +70,16 @@ class Tools(NamedTuple):
     users: UsersCode
     shared: SharedState
     meter: Meter
+    stopwatch: Stopwatch
 
 
 class Trees:
     """Shared preparation is done once, and charged to every algorithm that uses it."""
 
     def __init__(self, instance: Instance, batch: Batch, replicate: int, tools: Tools) -> None:
-        self._instance, self._batch, self._replicate, self._tools = (
-            instance,
-            batch,
-            replicate,
-            tools,
-        )
-        self._indexing = _timed(lambda: instance.is_geometric and instance.spatial_index)
+        self._instance, self._batch, self._replicate = instance, batch, replicate
+        self._tools, self._time = tools, tools.stopwatch.time
+        self._indexing = self._time(lambda: instance.is_geometric and instance.spatial_index)[1:]
         self._preparing: dict[Solution, tuple[float, float]] = {}
         self._known: dict[str, Result] = {}
         self._bip = self.of(BIP)
@@ -101,7 +97,7 @@ class Trees:
         return so_far
 
     def _run(self, algorithm: Chain, place: int, step: Step, before: Result | None) -> Result:
-        users, shared, meter = self._tools
+        users, shared, meter, _ = self._tools
         meter.start()
         if isinstance(step, BuiltInStep):
             return self._result(before, step, self._built_in(step, before))
@@ -150,9 +146,9 @@ class Trees:
         return result
 
     def _built_in(self, step: BuiltInStep, before: Result | None) -> StepResult:
-        instance, declared, timeout = self._instance, step.declared, self._batch.timeout
-        keywords, starts, shared = step.keywords(instance.nodes), [], [self._indexing]
-        if declared.is_exact and timeout:
+        instance, declared, starts = self._instance, step.declared, []
+        keywords, shared = step.keywords(instance.nodes), [self._indexing]
+        if declared.is_exact and (timeout := self._batch.timeout):
             keywords.setdefault("time_limit", SOLVERS_SHARE * timeout)
         if declared.is_random:
             keywords["seed"] = seed_of(self._key(step))
@@ -162,11 +158,9 @@ class Trees:
                 shared.clear()
         if declared.only_lowers:
             if start not in self._preparing:
-                self._preparing[start] = _timed(lambda: prepare(instance, start))
+                self._preparing[start] = self._time(prepare, instance, start)[1:]
             shared.append(self._preparing[start])
-        cpu_began, began = process_time(), perf_counter()
-        tree = declared.unchecked(instance, *starts, **keywords)
-        seconds, cpu = perf_counter() - began, process_time() - cpu_began
+        tree, seconds, cpu = self._time(declared.unchecked, instance, *starts, **keywords)
         peak, trace = self._tools.meter.peak(), tree.trace
         check(instance, tree, start if declared.only_lowers else None)
         for more, more_cpu in shared:
@@ -177,10 +171,3 @@ class Trees:
     def _key(self, step: Step) -> bytes:
         instance_id = f"{self._batch.series.id}-{self._replicate}"
         return key_of(instance_id, step.call.function, self._batch.repeat)
-
-
-def _timed(work: Callable[[], object]) -> tuple[float, float]:
-    """On the clock, and on the processor."""
-    cpu_began, began = process_time(), perf_counter()
-    work()
-    return perf_counter() - began, process_time() - cpu_began
