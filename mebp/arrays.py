@@ -17,7 +17,7 @@ Array = TypeVar("Array", bound=NDArray[Any])
 
 
 def read_only(array: Array) -> Array:
-    array.setflags(False)
+    array.setflags(write=False)
     return array
 
 

@@ -19,6 +19,7 @@ class Podman:
             [containers]
             default_ulimits = ["nofile=4096:4096", "nproc=16384:16384"]
             [engine]
+            runtime = "runc"
             cgroup_manager = "cgroupfs"
             events_logger = "file"
             tmp_dir = "{self._home}/tmp"

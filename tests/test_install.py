@@ -131,7 +131,7 @@ def test_the_main_job_runs_on_other_versions(versions, mebp, tmp_path):
     sql = "SELECT algorithm, avg(total_power) AS power FROM results GROUP BY ALL"
     answer = json.loads(installed.run("mebp", "query", folder, sql, "--format", "json").stdout)
     powers = {row["algorithm"]: row["power"] for row in answer}
-    assert len(powers) == 7 and powers["optimal"] <= powers["improve"] < powers["bip"]
+    assert len(powers) == 7 and powers["optimal"] <= powers["expand.py:improve"] < powers["bip"]
 
     ours = tmp_path / "ours"
     assert mebp("run", installed.work / "job.toml", "--out", ours, "--no-report").status == 0
