@@ -35,11 +35,12 @@ def main_contests(study: Study) -> list[list[Comparison]]:
     pairs += [(name, "bus") for name in own if name != "bus"]
     pairs += [(b, a) for a, b in combinations(in_order(heuristics[:3]), 2)]
     contests = (
-        [c for c in study.contest(*pair) if c.p_wilcoxon and c.verdict != "untested"]
+        study.contest(*pair)
         for place, pair in enumerate(pairs)
-        if not {pair, pair[::-1]} & {*pairs[:place]}
+        if study.focus in (None, *pair) and not {pair, pair[::-1]} & {*pairs[:place]}
     )
-    return list(islice(filter(None, contests), 3))
+    tested = (own for own in contests if any(each.p_holm is not None for each in own))
+    return list(islice(tested, 3))
 
 
 def some_configurations(

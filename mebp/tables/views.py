@@ -52,3 +52,11 @@ def gaps(rows: str, trees: str) -> str:
             SELECT instance_id, min(total_power) AS best_known FROM {trees} GROUP BY ALL
         ) USING (instance_id)
     """
+
+
+def explained(error: Exception) -> str:
+    """DuckDB's complaint about a user's SQL, without its quotation of our query around that."""
+    text = str(error).partition("LINE ")[0].strip()
+    if "convert string 'all'" in text:
+        text += " For a broadcast, write: destinations IS NULL"
+    return text

@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 
 from mebp.algorithms.names import in_order, variants_of
 from mebp.errors import InputError, suggest
+from mebp.tables.views import explained
 from mebp.text.wording import listing
 from pipeline.operations.preparing import Names, as_names
 from pipeline.operations.settings import keep_settings, settings_of
@@ -79,7 +80,7 @@ def drop(
                 if keys is None:
                     is_chosen = pc.is_in(rows["algorithm"], pa.array(names))
                 else:
-                    is_chosen = pc.is_in(keys_of(rows), keys)
+                    is_chosen = pc.is_in(keys_of(rows), keys[table])
                 moved.update(
                     (table, each) for each in rows["algorithm"].filter(is_chosen).to_pylist()
                 )
@@ -110,20 +111,25 @@ def _algorithms(db: duckdb.DuckDBPyConnection, names: list[str]) -> list[str]:
     return [variant for name in names for variant in variants_of(name, known)]
 
 
-def _keys(db: duckdb.DuckDBPyConnection, names: list[str] | None, where: str) -> pa.Array:
-    """The condition may speak of columns that only results have, or only failures."""
-    keys, problems = [], []
+def _keys(
+    db: duckdb.DuckDBPyConnection, names: list[str] | None, where: str
+) -> dict[str, pa.Array]:
+    """For each table. The condition may speak of columns that only one of them has.
+
+    A result takes its earlier failures along, but a failure leaves the result that came after it.
+    """
+    keys, problems = dict.fromkeys(("results", "failure_log"), pa.array([], pa.string())), []
     allow_condition(db, where)
-    for table in ("results", "failure_log"):
+    for table in keys:
         try:
             chosen = db.table(table).filter(where).project(ROW_KEY).to_arrow_table()
         except duckdb.Error as error:
             problems.append(error)
             continue
-        keys += [keys_of(chosen.filter(pc.field("algorithm").isin(names)) if names else chosen)]
-    if not keys:
-        raise InputError(f"Cannot use the condition {where!r}: {problems[0]}")
-    if not len(united := pa.concat_arrays(keys)):
+        keys[table] = keys_of(chosen.filter(pc.field("algorithm").isin(names)) if names else chosen)
+    if len(problems) == len(keys):
+        raise InputError(f"Cannot use the condition {where!r}: {explained(problems[0])}")
+    if not len(united := pa.concat_arrays([*keys.values()])):
         among = f" of {listing(names)}" if names else ""
         raise InputError(f"No row{among} meets the condition {where!r}. Nothing was dropped.")
-    return united
+    return keys | {"failure_log": united}

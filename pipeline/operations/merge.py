@@ -11,7 +11,7 @@ from pipeline.operations.settings import keep_settings, merged_settings
 from pipeline.signals import interruptible
 from pipeline.store.folder import Folder
 from pipeline.store.inventory import Inventory, take_inventory
-from pipeline.store.merging import copy_new, refuse_conflicts, united
+from pipeline.store.merging import copy_new, refuse_conflicts, united, warn_of_unlike_shards
 from pipeline.store.repairing import make_ready
 
 
@@ -67,6 +67,7 @@ def merge(folders: Iterable[str | os.PathLike[str]], out: str | os.PathLike[str]
         incomplete = [each.incomplete for each in inventories]
         with united(everything, incomplete) as db:
             refuse_conflicts(db, everything)
+            warn_of_unlike_shards(db, everything)
         if not existed:
             stack.enter_context(target.locked())
             if target.exists:

@@ -11,7 +11,7 @@ from duckdb import DuckDBPyConnection
 
 from mebp.errors import InputError, InputWarning
 from mebp.tables.columns import KEY
-from mebp.tables.views import gaps
+from mebp.tables.views import explained, gaps
 from mebp.text.wording import listing, some
 from pipeline.signals import on_signal
 from pipeline.store.attaching import attach
@@ -29,7 +29,7 @@ _IS_ASKED = """
 """
 # A failure counts while its work is still asked for and has not since succeeded.
 _OUTSTANDING = f"""
-    SELECT tried.* FROM main.failure_log AS tried SEMI JOIN main.planned AS asked {_IS_ASKED}
+    SELECT tried.* FROM main.failure_log AS tried SEMI JOIN stored.planned AS asked {_IS_ASKED}
     ANTI JOIN stored.results USING ({ROW_KEY})
     QUALIFY row_number() OVER (PARTITION BY {ROW_KEY} ORDER BY run_id DESC) = 1
 """
@@ -100,7 +100,8 @@ def show_tables(db: DuckDBPyConnection, where: str | None = None, planned: bool 
     """Make the tables that users know from those in the schema `stored`."""
     queries = {name: f"FROM stored.{name}" for name in ("results", "planned", "failure_log")}
     if planned:
-        queries["results"] += f" AS tried SEMI JOIN stored.planned AS asked {_IS_ASKED}"
+        for name in ("results", "failure_log"):
+            queries[name] += f" AS tried SEMI JOIN stored.planned AS asked {_IS_ASKED}"
     if where:
         _narrow(db, queries, where)
         queries = {}
@@ -137,7 +138,7 @@ def _narrow(db: DuckDBPyConnection, queries: dict[str, str], where: str) -> None
         db.sql(queries["results"]).filter(where).create_view("results")
         is_empty = not db.sql("FROM results LIMIT 1").fetchall()
     except duckdb.Error as error:
-        raise InputError(f"Cannot use the condition {where!r}: {error}") from None
+        raise InputError(f"Cannot use the condition {where!r}: {explained(error)}") from None
     unknown = _unknown_algorithms(db, where)
     if is_empty:
         raise InputError(f"No result meets the condition {where!r}.{unknown}")

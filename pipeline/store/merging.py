@@ -1,5 +1,6 @@
 """Comparing the rows of several folders, and copying them into the first."""
 
+import warnings
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from duckdb import DuckDBPyConnection
 
-from mebp.errors import InputError
+from mebp.errors import InputError, InputWarning
 from mebp.tables.columns import COUNTERS
 from mebp.tables.schema import FAILURES, RESULTS, SCHEMAS
 from mebp.text.wording import count
@@ -123,6 +124,22 @@ def _slices(db: DuckDBPyConnection) -> Iterator[None]:
             [series, block, last_series, last_block],
         )
         yield
+
+
+def warn_of_unlike_shards(db: DuckDBPyConnection, folders: list[Folder]) -> None:
+    kinds = db.sql("""
+        SELECT min(origin) FROM (
+            SELECT origin, bit_xor(hash(series_id, algorithm, instances, repeats)) AS plan
+            FROM planned WHERE origin IN (SELECT origin FROM runs WHERE shard NOTNULL) GROUP BY ALL
+        ) GROUP BY plan ORDER BY 1
+    """).fetchall()
+    if len(kinds) > 1:
+        warnings.warn(
+            f"{folders[kinds[0][0]].path} and {folders[kinds[1][0]].path} hold shards of different "
+            "experiments, as with another seed or count. Together they are still not complete.",
+            InputWarning,
+            stacklevel=2,
+        )
 
 
 def refuse_conflicts(db: DuckDBPyConnection, folders: list[Folder]) -> None:

@@ -49,8 +49,9 @@ def with_bold(sample: Sample, column: str, measure: str, sign: int = 1) -> list[
     means = {cell.algorithm: sign * cell.mean.mean for cell in found if cell.mean}
     if not means:
         return found
-    best = min(means, key=lambda name: (shares[name], means[name]))
-    worse = {name for name in means if shares[name] > shares[best]}
+    treeless = {name for name in means if not (sample.runs("failed", name) == 0).any()}
+    best = min(means, key=lambda name: (name in treeless, shares[name], means[name]))
+    worse = treeless | {name for name in means if shares[name] > shares[best]}
     if pairs := compared(sample, column, measure, None):
         worse |= {*pairs["algorithm"][(pairs["baseline"] == best) & (sign * pairs["differs"] > 0)]}
         worse |= {*pairs["baseline"][(pairs["algorithm"] == best) & (sign * pairs["differs"] < 0)]}

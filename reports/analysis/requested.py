@@ -7,7 +7,7 @@ import duckdb
 
 from mebp.errors import InputError, suggest
 from mebp.tables.columns import KEY, TABLES
-from mebp.tables.views import gaps, literal
+from mebp.tables.views import explained, gaps, literal
 from mebp.text.wording import listing
 from reports.analysis.cells import Cell, cells, with_bold
 from reports.analysis.configuration import Configuration, varying_axes
@@ -81,7 +81,7 @@ def _samples(
     except duckdb.Error as error:
         if isinstance(error, duckdb.InterruptException | duckdb.OutOfMemoryException):
             raise
-        raise InputError(f"its SQL fails. {str(error).partition('LINE ')[0].strip()}") from None
+        raise InputError(f"its SQL fails. {explained(error)}") from None
 
 
 def _refuse_averaging(found: Iterable[Cell], axes: list[str], key: str) -> None:

@@ -33,6 +33,18 @@ _WITH_TOTAL_TIME = """
         GROUP BY ALL
     ) AS bip USING (instance_id)
 """
+# The table `failures` has only what the last experiment asks for. But an algorithm's earlier trees
+# stay in a report, so its earlier failures must too. Losing a worker is not its fault.
+_FAILURES = f"""
+    FROM (
+        FROM _stored_failures UNION ALL BY NAME (
+            FROM _failure_log ANTI JOIN _stored_failures USING ({_KEY})
+            ANTI JOIN _stored_results USING ({_KEY})
+            SEMI JOIN _stored_results USING (algorithm, algorithm_version)
+            QUALIFY row_number() OVER (PARTITION BY {_KEY} ORDER BY run_id DESC) = 1
+        )
+    ) WHERE cause IS DISTINCT FROM 'worker lost'
+"""
 _SKIPPED = f"""
     SELECT *, total_power AS tree_power FROM _results WHERE attempts > 1
     UNION ALL BY NAME SELECT {_IDENTITY} FROM _failures
@@ -121,8 +133,7 @@ def open_source(db: DuckDBPyConnection, settings: Settings | None = None) -> Sou
         view(f"stored_{table}", up_to_date(table, rows, columns, derive=table == "failures"))
     for table in ("planned", "traces", "metrics", "machines", "failure_log"):
         view(table, f"FROM _stored_{table}")
-    # What was lost with a worker is missing, and no fault of the algorithm's.
-    view("failures", "FROM _stored_failures WHERE cause IS DISTINCT FROM 'worker lost'")
+    db.execute(f"CREATE OR REPLACE TEMP TABLE _failures AS {_FAILURES}")
 
     named = db.sql("""
         SELECT algorithm, bool_or(is_older), bool_or(NOT proven) FROM (

@@ -12,7 +12,7 @@ from reports.style import line_height, text_height, text_width, wrapped
 
 
 def set_scale(axis: Axis, scale: str, **options: Any) -> None:
-    """Call this after drawing. A log axis gets more than one tick even within a decade."""
+    """Call this after drawing. A log axis always gets more than one tick."""
     low, high = axis.get_data_interval()
     if 0 <= high - low < 1e-6 * abs(high):  # the values differ by rounding alone
         axis.set_data_interval(low - 0.01 * abs(low), high + 0.01 * abs(high))
@@ -20,7 +20,7 @@ def set_scale(axis: Axis, scale: str, **options: Any) -> None:
     axis.axes.autoscale_view()
     if scale == "log":
         low, high = sorted(axis.get_view_interval())
-        steps = (1,) if high > 50 * low else (1, 2, 5) if high > 5 * low else range(1, 10)
+        steps = (1,) if high > 100 * low else (1, 2, 5) if high > 5 * low else range(1, 10)
         axis.set_major_locator(LogLocator(subs=steps, numticks=12))
     axis.set_minor_locator(NullLocator())
     if scale == "linear":

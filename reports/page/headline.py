@@ -28,7 +28,11 @@ def headline(study: Study) -> str:
     )
     difference = f"{size} {side} power than {theirs} {extent}, with BIP at 100"
     is_first = _by_merit(study)[:1] == [contest.algorithm]
-    if contest.verdict in ("better", "gain"):
+    if treeless := [study.name(name, []) for name in contest[:2] if _has_no_tree(study, name)]:
+        return f"There is nothing to compare, as every trial of {listing(treeless)} failed."
+    if not contest.wins + contest.losses and contest.verdict != "equivalent":
+        sentence = f"There is no clear winner: {ours} and {theirs} use the same power {extent}"
+    elif contest.verdict in ("better", "gain"):
         sentence = f"{ours} wins: it uses {difference}" if is_first else f"{ours} uses {difference}"
     elif contest.verdict == "worse":
         sentence = f"{ours} loses: it uses {difference}"
@@ -37,11 +41,13 @@ def headline(study: Study) -> str:
         sentence = f"{ours} and {theirs} tie: their mean power is {within}"
     elif "failed" in contest.note:
         sentence = f"There is no clear winner, as {ours} and {theirs} failed unequally often"
-    elif not contest.wins + contest.losses:
-        sentence = f"There is no clear winner: {ours} and {theirs} use the same power {extent}"
     else:
         sentence = f"There is no clear winner: {ours} uses {difference}, but that may be chance"
     return "; ".join([sentence, *_exceptions(study, contest)]) + "."
+
+
+def _has_no_tree(study: Study, name: str) -> bool:
+    return not any(tally.done for tally in study.tallies if tally.algorithm == name)
 
 
 def _exceptions(study: Study, contest: Comparison) -> Iterator[str]:
@@ -66,8 +72,13 @@ def main_contest(study: Study) -> Comparison | None:
     rivals = _rivals(study, first)
     is_overall = study.instances > 1  # on a single instance, the repeats are the sample
     contests = [c for rival in rivals for c in study.contest(first, rival, is_overall)]
-    # Its own start is no rival while there is another.
-    return min(contests, key=lambda c: (c.verdict == "gain", c.verdict == "better"), default=None)
+
+    def weakness(contest: Comparison) -> tuple[bool, ...]:
+        """Its own start is no rival while there is another, and nor is one that always failed."""
+        verdict = contest.verdict
+        return verdict == "gain", _has_no_tree(study, contest.baseline), verdict == "better"
+
+    return min(contests, key=weakness, default=None)
 
 
 def warnings(study: Study) -> Iterator[str]:

@@ -122,3 +122,23 @@ def test_a_starved_or_overrun_budget_is_warned_of(folder, seconds, cpu, text):
         warnings(folder.add("anneal(budget=1)", [90.0], seconds=seconds, cpu_seconds=cpu).study())
     )
     assert [text in each for each in found] == [True] * bool(text)
+
+
+def test_an_algorithm_without_any_tree_is_neither_a_rival_nor_bold(folder):
+    folder.add("bus", [99.0, 100.0])
+    study = folder.fail("mine", 0).fail("mine", 1).study()
+    assert headline(study) == "There is nothing to compare, as every trial of mine failed."
+    assert [cell.algorithm for cell in study.compact if cell.is_bold] == ["bus"]
+    assert "than bus" in headline(folder.add("less", [80.0, 81.0]).study())
+
+
+def test_a_search_that_changes_nothing_does_not_beat_its_start(folder):
+    study = folder.add("bip", [100.0] * 9).add("sweep", [100.0] * 9).study()
+    assert "use the same power" in headline(study)
+
+
+def test_a_finding_covers_every_configuration(folder):
+    folder.add("bus", [94.0] * 9, nodes=10).add("mine", [94.0] * 9, nodes=10)
+    # So many wins that the p-value is 0.
+    folder.add("bus", [94.0] * 3000, nodes=20).add("mine", [80.0] * 3000, nodes=20)
+    assert "better in 1 of 2 configurations" in said(folder)

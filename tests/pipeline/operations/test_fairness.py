@@ -45,6 +45,11 @@ def own_generator(instance, start):
     mebp.record(drawn=RNG.integers(1000))
     return start
 
+def picky(instance, start):
+    if instance.points[0, 0] < 0.5 and os.path.exists({slow!r}):
+        raise ValueError("too hard")
+    return mebp.less(instance, start)
+
 def current_tree(instance, start):
     trees = [start.parent, mebp.bus(instance, start).parent]
     while True:
@@ -143,6 +148,29 @@ def test_a_retry_does_not_erase_a_timeout_until_redo(run, slow, capfd):
     assert pipeline.query("lucky", "FROM results").attempts.max() == 3
     run(BORDERLINE, recompute="mine.py:borderline")
     assert set(by_algorithm("FROM results").attempts) == {1}
+
+
+PICKY = {"algorithms": ["bus", "mine.py:picky"], "instances": {"nodes": 15, "count": 12}}
+
+
+def test_neither_a_later_plan_nor_a_condition_hides_failures(run, slow):
+    slow.touch()
+    assert 0 < run(PICKY).failed < 12
+    verdicts = pipeline.table("out", "overall")
+    assert set(verdicts.networks) == {12}
+    assert pipeline.table("out", "overall", where="replicate < 12").equals(verdicts)
+    run(PICKY | {"algorithms": ["bus"]})
+    assert pipeline.table("out", "overall").equals(verdicts)
+    assert not pipeline.status("out").failed
+
+
+def test_dropping_a_failure_keeps_the_result_of_its_retry(run, slow):
+    slow.touch()
+    failed = run(PICKY).failed
+    slow.unlink()
+    assert run(PICKY).computed == failed > 0
+    dropped = pipeline.drop("out", where="cause = 'error'")
+    assert (dropped.rows, dropped.failures) == ({}, failed)
 
 
 def test_without_retry_a_timeout_is_final_until_the_limit_changes(run, slow):

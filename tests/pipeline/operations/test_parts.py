@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import pipeline
+from mebp.errors import InputWarning
 from pipeline.store import repairing
 from tests.rows import assert_same_rows, files_in, rows_of
 
@@ -68,6 +69,17 @@ def test_shards_merge_into_the_whole_and_status_says_which_lack(run, mebp):
     assert pipeline.merge([parts[1].folder], "all").duplicates == 0
     assert_same_rows(Path("all"), Path("whole"))
     assert ": complete" in mebp("status", "all").out and run("e.toml", "all").computed == 0
+
+
+def test_merging_shards_of_different_experiments_warns(run):
+    experiments = ({"seed": seed, "instances": {"nodes": 8, "count": 2}} for seed in (1, 2))
+    parts = [run(each, f"s{n}", shard=(n, 2)).folder for n, each in enumerate(experiments, 1)]
+    with pytest.warns(InputWarning, match="shards of different experiments"):
+        pipeline.merge(parts, "all")
+
+
+def test_a_condition_on_all_destinations_is_told_what_to_write(small, refused):
+    assert "destinations IS NULL" in refused("report", small, "--where", "destinations = 'all'")
 
 
 def test_only_computes_a_family_and_leaves_the_plan_whole(run):
