@@ -8,9 +8,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cache
 from itertools import islice
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import mebp
 from mebp.arrays import Floats
 from mebp.errors import InputError, UnreachableError
 from mebp.problem import validation
@@ -18,6 +17,9 @@ from mebp.problem.axes import SETTINGS
 from mebp.problem.group import DESTINATIONS, draw_group, require_room
 from mebp.problem.layouts import generate
 from mebp.problem.radio import NO_RADIO, RADIO, Radio
+
+if TYPE_CHECKING:
+    from mebp.problem.instance import Instance
 
 #: A file's positions are taken as they are.
 GENERATED_ONLY = ("side", "density", "shadowing")
@@ -48,17 +50,19 @@ def generate_instance(
     source: str = "random",
     alpha: float = 2.0,
     **values: Any,
-) -> "mebp.Instance":
+) -> "Instance":
     """`values` holds the layout's parameters and any of the `SETTINGS`.
 
     Points that are not all connected are drawn again.
     """
+    from mebp.problem.instance import Instance
+
     count, group = values.get("destinations", DESTINATIONS.default), None
     if count not in (None, DESTINATIONS.default):
         group = draw_group(count, nodes, 0, f"{seed} {layout} {nodes} {replicate}")
     for points, radio in _draws(layout, nodes, seed, replicate, source, values):
         try:
-            instance = mebp.Instance(points, None, alpha, 0, group=group, radio=radio)
+            instance = Instance(points, None, alpha, 0, group=group, radio=radio)
         except UnreachableError:
             continue
         if group is None or len(instance.reachable) == nodes:
