@@ -26,7 +26,7 @@ def write_rows(folder: Path, rows: int, configurations: int) -> None:
             SELECT left(md5(instance::VARCHAR), 16) AS instance_id, series::VARCHAR AS series_id,
                    {LAYOUTS}[series // 9 % 6 + 1] AS layout, 2.0 + series // 3 % 3 AS alpha,
                    1000 * (1 + series % 3 + 3 * (series // 54)) AS nodes, 'random' AS source,
-                   1 AS seed, 0 AS repeat,
+                   1 AS seed, 0 AS repeat, '1' AS algorithm_version,
                    instance // {configurations} AS replicate, {ALGORITHMS}[step + 1] AS algorithm,
                    if(step = 0, 100, 94 + noise) AS relative_power,
                    relative_power / 100 AS total_power,

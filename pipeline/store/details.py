@@ -40,9 +40,9 @@ def lost_details(folder: Folder, path: Path, rows: pa.Table) -> pa.Array:
 
 
 @cache
-def _tables(path: Path, name: str, version: str) -> set[str]:
+def _tables(path: Path, name: str, version: str | None) -> set[str]:
     """A user's step has its code's digest for a version."""
-    steps = zip(calls_of(name), version.split(".")[1:], strict=False)
+    steps = zip(calls_of(name), (version or "").split(".")[1:], strict=False)
     return {table for step in steps for table in _tables_of_step(Folder(path), *step)}
 
 

@@ -182,7 +182,9 @@ def by_instance(keys: str, *measures: str) -> str:
 
     Grouping takes memory for each instance, so algorithms that ran once go without.
     """
-    repeated = 'algorithm IN (SELECT algorithm FROM _runs WHERE "repeat" > 0)'
+    # With IN, DuckDB would keep every row in a hash table.
+    names = 'SELECT coalesce(list(DISTINCT algorithm), []) FROM _runs WHERE "repeat" > 0'
+    repeated = f"list_contains(({names}), algorithm)"
     # An ordered sum does not depend, even in its last bit, on the order of storage.
     means = (f"avg({name}::DOUBLE ORDER BY {name})" for name in measures)
     return f"""(
