@@ -29,6 +29,7 @@ def some_algorithms(study: Study, names: Collection[str], most: int = 8) -> tupl
 def main_contests(study: Study) -> list[list[Comparison]]:
     """The three pairs of most interest, each compared on power in every configuration."""
     heuristics = [name for name in study.featured if study.described[name].kind != "exact"]
+    heuristics = [name for name in heuristics if name not in study.treeless]
     own = [name for name in heuristics if study.described[name].is_users or name == study.focus]
     rivals = [name for name in heuristics if name not in own]
     pairs = [(name, rival) for name in own[:1] for rival in rivals[:1]]

@@ -122,6 +122,11 @@ class Study:
         return [each if each.baseline == baseline else each.reversed() for each in found]
 
     @cached_property
+    def treeless(self) -> set[str]:
+        """Those that failed every trial. Their scores say nothing about them."""
+        return {*self.algorithms} - {tally.algorithm for tally in self.tallies if tally.done}
+
+    @cached_property
     def has_repeats(self) -> bool:
         return any(mean.runs > mean.instances for mean in self.means)
 

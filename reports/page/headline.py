@@ -28,7 +28,7 @@ def headline(study: Study) -> str:
     )
     difference = f"{size} {side} power than {theirs} {extent}, with BIP at 100"
     is_first = _by_merit(study)[:1] == [contest.algorithm]
-    if treeless := [study.name(name, []) for name in contest[:2] if _has_no_tree(study, name)]:
+    if treeless := [study.name(name, []) for name in contest[:2] if name in study.treeless]:
         return f"There is nothing to compare, as every trial of {listing(treeless)} failed."
     if not contest.wins + contest.losses and contest.verdict != "equivalent":
         sentence = f"There is no clear winner: {ours} and {theirs} use the same power {extent}"
@@ -44,10 +44,6 @@ def headline(study: Study) -> str:
     else:
         sentence = f"There is no clear winner: {ours} uses {difference}, but that may be chance"
     return "; ".join([sentence, *_exceptions(study, contest)]) + "."
-
-
-def _has_no_tree(study: Study, name: str) -> bool:
-    return not any(tally.done for tally in study.tallies if tally.algorithm == name)
 
 
 def _exceptions(study: Study, contest: Comparison) -> Iterator[str]:
@@ -76,7 +72,7 @@ def main_contest(study: Study) -> Comparison | None:
     def weakness(contest: Comparison) -> tuple[bool, ...]:
         """Its own start is no rival while there is another, and nor is one that always failed."""
         verdict = contest.verdict
-        return verdict == "gain", _has_no_tree(study, contest.baseline), verdict == "better"
+        return verdict == "gain", contest.baseline in study.treeless, verdict == "better"
 
     return min(contests, key=weakness, default=None)
 

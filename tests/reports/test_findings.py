@@ -129,6 +129,7 @@ def test_an_algorithm_without_any_tree_is_neither_a_rival_nor_bold(folder):
     study = folder.fail("mine", 0).fail("mine", 1).study()
     assert headline(study) == "There is nothing to compare, as every trial of mine failed."
     assert [cell.algorithm for cell in study.compact if cell.is_bold] == ["bus"]
+    assert "against" not in said(folder)
     assert "than bus" in headline(folder.add("less", [80.0, 81.0]).study())
 
 
