@@ -123,8 +123,8 @@ def _list_node(
     for i in range(count):  # a loop of its own, so that it runs on vector instructions
         dx, dy, dz = x - xyz[0, i], y - xyz[1, i], z - xyz[2, i]
         squared[i] = dx * dx + dy * dy + dz * dz if around[i] != u else np.inf
-    used = np.uint64(index.first[u])
+    used = int(index.first[u])
     for i in range(count):
         index.near[used], index.cost[used] = around[i], squared[i]
-        used += np.uint64(squared[i] < squared_radius)
+        used += squared[i] < squared_radius
     index.first[u + 1], index.horizon[u] = used, cost_at(squared_radius, index.tree.loss)

@@ -72,7 +72,7 @@ def _fit_box(box: Floats, cell: int, xyz: Floats, first: int, last: int) -> int:
     """Set the cell's bounding box, and return its longest axis."""
     x0 = y0 = z0 = np.inf
     x1 = y1 = z1 = -np.inf
-    for u in range(np.uint32(first), np.uint32(last)):
+    for u in range(first, last):
         x, y, z = xyz[u, 0], xyz[u, 1], xyz[u, 2]
         x0, y0, z0 = min(x0, x), min(y0, y), min(z0, z)
         x1, y1, z1 = max(x1, x), max(y1, y), max(z1, z)

@@ -73,7 +73,7 @@ class Step(ABC):
 class BuiltInStep(Step):
     @property
     def declared(self) -> BuiltIn:
-        return BUILT_INS[self.call.name]
+        return BUILT_INS[self.name]
 
     @property
     def version(self) -> str:

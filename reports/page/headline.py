@@ -18,6 +18,8 @@ def headline(study: Study) -> str:
         if len(study.algorithms) == 1:
             return f"Only {only} ran, so there is nothing to compare."
         return "No two algorithms have results on the same network, so there is nothing to compare."
+    if treeless := [study.name(name) for name in contest[:2] if name in study.treeless]:
+        return f"There is nothing to compare, as every trial of {listing(treeless)} failed."
     ours, theirs = (study.name(name, None) for name in contest[:2])
     size = (
         f"{abs(contest.difference.mean):.{2 if abs(contest.difference.mean) > 0.1 else 3}f} points"
@@ -28,8 +30,6 @@ def headline(study: Study) -> str:
     )
     difference = f"{size} {side} power than {theirs} {extent}, with BIP at 100"
     is_first = _by_merit(study)[:1] == [contest.algorithm]
-    if treeless := [study.name(name, []) for name in contest[:2] if name in study.treeless]:
-        return f"There is nothing to compare, as every trial of {listing(treeless)} failed."
     if not contest.wins + contest.losses and contest.verdict != "equivalent":
         sentence = f"There is no clear winner: {ours} and {theirs} use the same power {extent}"
     elif contest.verdict in ("better", "gain"):

@@ -91,8 +91,8 @@ def _family(process: psutil.Process) -> list[psutil.Process]:
 class Stopwatch:
     """Times work in this process, on the clock and on the processor.
 
-    Asking for the processor time would add a tenth to a small instance. So for a fifth of a
-    millisecond after each answer, the process is taken to have run without a break.
+    Asking for the processor time is a system call, which slows small instances. So for a fifth
+    of a millisecond after each answer, the process is taken to have run without a break.
     """
 
     def __init__(self) -> None:
