@@ -27,4 +27,5 @@ def test_it_runs_a_cells_function_and_shows_each_result(tmp_path, _fork_server):
     assert "10 done, 0 failed" in status["text/html"]
     assert report["text/html"].startswith("<iframe") and "Findings" in report["text/html"]
     said = "".join(output.text for output in outputs if "text" in output)
-    assert "30/30 rows" in said and not re.search(r"[A-Z][a-z]+Warning", said)  # from a library
+    said = re.sub(r"\x1b\[[?\d;]*\w", "", said)  # the terminal's codes end in a letter
+    assert "30/30 rows" in said and not re.search(r"\wWarning", said)  # none from a library

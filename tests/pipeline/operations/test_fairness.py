@@ -9,6 +9,8 @@ import pytest
 
 import mebp
 import pipeline
+from pipeline.store.database import open_database
+from pipeline.store.folder import Folder
 
 MINE = """
 import os, subprocess, sys, time
@@ -162,6 +164,8 @@ def test_neither_a_later_plan_nor_a_condition_hides_failures(run, slow):
     run(PICKY | {"algorithms": ["bus"]})
     assert pipeline.table("out", "overall").equals(verdicts)
     assert not pipeline.status("out").failed
+    with open_database(Folder("out"), planned=True) as db:
+        assert not db.sql("FROM failure_log").fetchall()
 
 
 def test_dropping_a_failure_keeps_the_result_of_its_retry(run, slow):
